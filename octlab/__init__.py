@@ -12,6 +12,7 @@ from octlab._version import __version__
 from octlab.analysis import scan
 from octlab.files.pulses import read_pulse, write_pulse
 from octlab.files.runs import load, save, write_history
+from octlab.landscape.landscape import Landscape
 from octlab.optimizers import Grape, History, Krotov, OptimizationWarning, Optimizer, Stop
 from octlab.problems import Control, Drive, GateProblem, Problem, StateProblem, Verification
 
@@ -22,6 +23,7 @@ __all__ = [
     "Grape",
     "History",
     "Krotov",
+    "Landscape",
     "OptimizationWarning",
     "Optimizer",
     "Problem",

@@ -24,6 +24,11 @@ def shown(value: Any) -> str:
     return _short.repr(value)
 
 
+def described(error: BaseException) -> str:
+    """An exception's kind, its message and its notes."""
+    return "\n".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())])
+
+
 def finite_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, but was {shown(value)}.")

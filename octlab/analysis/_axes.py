@@ -40,11 +40,11 @@ def pulse_axis(
     problem: Problem, names: Iterable[str] | None = None, *, modulus: bool = False
 ) -> Axis:
     """For the controls called `names`, by default all. With `modulus`, Ω becomes |Ω|."""
-    chosen = problem._controls.names if names is None else list(names)
+    chosen = problem.system.controls.names if names is None else list(names)
     drive = "|Ω|" if modulus else "Ω"
     symbols = dict.fromkeys(
         drive if isinstance(term, Drive) else "ε"
-        for term in problem._controls.terms
+        for term in problem.system.controls.terms
         if term.name in chosen
     )
     unit, scale = _rate(problem)

@@ -10,12 +10,7 @@ import numpy as np
 from octlab._checks import Array, shown
 from octlab._summary import Summarised
 from octlab.analysis._source import Source, resolve
-from octlab.engine import layout
-from octlab.engine.propagator import TOLERANCE, Propagator
 from octlab.problems import Problem, StateProblem, operators
-
-# A third of the change that halved steps make is their error, before it is extrapolated away.
-_LARGEST_CHANGE = 3 * TOLERANCE
 
 
 class Dynamics(Summarised):
@@ -24,6 +19,11 @@ class Dynamics(Summarised):
     def __init__(self, problem: Problem, times: Array, states: Array) -> None:
         self._problem, self._times, self._states = problem, times, states
         times.flags.writeable = states.flags.writeable = False
+
+    @property
+    def problem(self) -> Problem:
+        """The problem under which the state evolved."""
+        return self._problem
 
     @property
     def times(self) -> Array:
@@ -74,17 +74,17 @@ class Dynamics(Summarised):
 
     @cached_property
     def _logical(self) -> Array:
-        basis = self._problem._basis
+        basis = self._problem.system.goal.basis
         return ((self._states @ basis) * basis.conj()).sum(axis=1).real.T
 
     def _trace_with(self, matrix: Array) -> Array:
         return self._states.reshape(len(self._times), -1) @ matrix.T.ravel()
 
     def _operator(self, operator: Any) -> Array:
-        size, d = self._problem._basis.shape
+        size, d = self._problem.system.goal.basis.shape
         matrix = operators.operator("operator", operator)
         if len(matrix) == d < size:
-            return self._problem._embedded(matrix)
+            return self._problem.system.goal.embedded(matrix)
         why = f", or {d}×{d} on the logical subspace" if d < size else ", like drift"
         return operators.operator("operator", matrix, size, why)
 
@@ -124,57 +124,30 @@ def dynamics(source: Source, initial: Any = None, *, pulses: Any = None) -> Dyna
 
 def propagate(problem: Problem, columns: Array, initial: Any, least_intervals: int = 1) -> Dynamics:
     """`dynamics`, with a coarse grid's intervals cut up so that curves can be drawn smooth."""
-    state = _initial_state(problem, initial)[np.newaxis]
-    propagator, times = problem._propagator, problem.tlist
+    state = _initial_state(problem, initial)
+    propagator, times = problem.system.propagator, problem.tlist
     if (cuts := math.ceil(least_intervals / len(columns))) > 1:
         times = np.interp(np.arange(cuts * len(columns) + 1) / cuts, np.arange(len(times)), times)
         columns, dt = np.repeat(columns, cuts, axis=0), np.repeat(propagator.dt / cuts, cuts)
-        propagator = Propagator(problem._drift, problem._controls.operators, problem._jumps, dt)
-    return Dynamics(problem, times, _accurate_trajectory(propagator, columns, state))
+        propagator = problem.system.propagator_for(dt)
+    return Dynamics(problem, times, propagator.accurate_trajectory(columns, state))
 
 
 def logical_labels(problem: Problem) -> list[str]:
     return [
         problem.labels[weights.argmax()] if weights.max() > 1 - 1e-9 else f"basis[{k}]"
-        for k, weights in enumerate(abs(problem._basis.T) ** 2)
+        for k, weights in enumerate(abs(problem.system.goal.basis.T) ** 2)
     ]
 
 
-def _accurate_trajectory(propagator: Propagator, columns: Array, state: Array) -> Array:
-    levels = propagator.levels
-    propagator._require_history(2)
-
-    def sweep(splits: int, halvings: int) -> Array:
-        stored = layout.zeros(levels, len(columns) + 1, 1)
-        plan = propagator.plan(splits, halvings)
-        propagator.forward(plan, columns, layout.pack(state), trajectory=stored)
-        return stored
-
-    splits = propagator.fewest_splits(columns)
-    planes = sweep(splits, 0)
-    while not propagator.is_closed:
-        fine = sweep(splits, 1)
-        planes -= fine
-        flat = planes.reshape(len(planes), -1)
-        change = math.sqrt(np.einsum("ij,ij->i", flat, flat).max())
-        if change <= _LARGEST_CHANGE:
-            # Richardson's extrapolation, in place: the error falls as the square of the step.
-            planes /= -3
-            planes += fine
-            break
-        splits = math.ceil(splits * min(1.1 * math.sqrt(change / _LARGEST_CHANGE), 100))
-        planes = sweep(splits, 0)
-    return layout.unpack(planes, 1, levels)[:, 0]
-
-
 def _initial_state(problem: Problem, initial: Any) -> Array:
-    size, d = problem._basis.shape
+    size, d = problem.system.goal.basis.shape
     if initial is None:
         if isinstance(problem, StateProblem):
-            return problem._initial
-        initial = problem._basis[:, 0]
+            return problem.system.goal.initial
+        initial = problem.system.goal.basis[:, 0]
     elif isinstance(initial, str | int | np.integer):
-        kets = dict(zip(logical_labels(problem), problem._basis.T, strict=True))
+        kets = dict(zip(logical_labels(problem), problem.system.goal.basis.T, strict=True))
         kets |= dict(zip(problem.labels, np.eye(size), strict=True))
         if not isinstance(initial, str) or initial not in kets:
             raise ValueError(
@@ -184,7 +157,7 @@ def _initial_state(problem: Problem, initial: Any) -> Array:
         initial = kets[initial]
     array = operators.dense("initial", initial)
     if d < size and array.shape[:1] == (d,):
-        return problem._embedded(operators.density_matrix("initial", array, d))
+        return problem.system.goal.embedded(operators.density_matrix("initial", array, d))
     if d < size and array.shape[:1] != (size,):
         raise ValueError(
             f"initial must be a ket or a density matrix of dimension {size}, or {d} on the "

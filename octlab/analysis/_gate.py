@@ -81,7 +81,8 @@ def channel(source: Source, *, pulses: Any = None) -> qutip.Qobj:
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns = resolve_gate(source, pulses)
-    inputs, outputs = state_set("full", problem.d), _finals(problem, columns, problem._probes())
+    inputs = state_set("full", problem.d)
+    outputs = problem.system.finals(columns, problem.system.goal.probes())
     # The inputs are orthonormal, so the map is Σ |output⟩⟨input|, with columns stacked.
     left, right = (stack.swapaxes(1, 2).reshape(len(stack), -1) for stack in (outputs, inputs))
     dims = problem.target.dims
@@ -96,11 +97,11 @@ def error_budget(source: Source, *, pulses: Any = None) -> ErrorBudget:
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns = resolve(source, pulses)
-    finals = _finals(problem, columns, problem._probes())
-    total = max(0.0, problem._error_from(finals))
-    coherent = total if problem._propagator.is_closed else problem.replace(c_ops=[])._error(columns)
+    finals = problem.system.finals(columns, problem.system.goal.probes())
+    total = problem.system.goal.error_from(finals)
+    coherent = problem.replace(c_ops=[]).system.error(columns) if problem.c_ops else total
     # Among a gate's probes, every (d+1)th is a logical state.
-    leakage = _leakage(problem, finals[:: problem._basis.shape[1] + 1])
+    leakage = _leakage(problem, finals[:: finals.shape[-1] + 1])
     return ErrorBudget(total, coherent, total - coherent, leakage)
 
 
@@ -115,20 +116,16 @@ def fidelity_bounds(source: Source, *, pulses: Any = None) -> FidelityBounds:
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns = resolve_gate(source, pulses)
-    d, gate = problem.d, problem._target
+    d, goal = problem.d, problem.system.goal
     states = state_set("2d", d)
-    finals = _finals(problem, columns, problem._embedded(states))
-    overlaps = np.einsum("kij,kji->k", gate @ states @ gate.conj().T, finals).real
+    finals = problem.system.finals(columns, goal.embedded(states))
+    overlaps = np.einsum("kij,kji->k", goal.ideals(states), finals).real
     first, second = np.clip(overlaps.reshape(2, d).mean(axis=1), 0, 1).tolist()
     leakage = _leakage(problem, finals[:d])
     most = min(first, second)
     least = min(max(first + second - 1 + leakage, 0.0), most)
     lower, upper = ((d * process + 1 - leakage) / (d + 1) for process in (least, most))
     return FidelityBounds(lower, upper, first, second, leakage)
-
-
-def _finals(problem: Problem, columns: Array, states: Array) -> Array:
-    return problem._propagator.accurate_final(columns, states, problem._logical_part)
 
 
 def _leakage(problem: Problem, finals: Array) -> float:

@@ -49,7 +49,7 @@ def plot_populations(
     evolved = _evolved(source, initial, pulses)
     curves = _fullest(evolved) if levels is None else _chosen(evolved, levels)
     if leakage is None:
-        size, d = evolved._problem._basis.shape
+        size, d = evolved.problem.system.goal.basis.shape
         leakage = d < size and levels is None and not total
     plot = panel(ax, 2.8)
     for label, curve in curves.items():
@@ -147,4 +147,4 @@ def _listed(value: Any) -> list[Any]:
 
 def _finish(ax: Axes, evolved: Dynamics, quantity: str, legend: bool) -> None:
     ax.set_xlim(evolved.times[0], evolved.times[-1])
-    finish(ax, time_axis(evolved._problem).label, quantity, legend)
+    finish(ax, time_axis(evolved.problem).label, quantity, legend)

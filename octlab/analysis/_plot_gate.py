@@ -46,7 +46,7 @@ def plot_channel(
     """
     problem, _ = resolve_gate(source, pulses)
     names, basis = _hermitian_basis(problem)
-    outputs = problem._target @ basis @ problem._target.conj().T if relative else basis
+    outputs = problem.system.goal.ideals(basis) if relative else basis
     left, right = (stack.swapaxes(1, 2).reshape(len(basis), -1) for stack in (outputs, basis))
     matrix = (left.conj() @ channel(source, pulses=pulses).full() @ right.T).real
     if relative:

@@ -133,7 +133,7 @@ class _Drawing:
 
     def __init__(self, source: Source, pulses: Any, controls: Any, guess: bool) -> None:
         self.problem, columns = resolve(source, pulses)
-        known = self.problem._controls
+        known = self.problem.system.controls
         names = known.names if controls is None else controls
         self.names = list(names) if isinstance(names, list | tuple) and names else [names]
         known.require_known("controls", self.names)
@@ -144,7 +144,7 @@ class _Drawing:
 
     def curves(self) -> Iterator[tuple[str, Array, dict[str, Any]]]:
         """Each pulse and then each guess, with its control's name and its line's keywords."""
-        every = self.problem._controls.names
+        every = self.problem.system.controls.names
         taken = [_NAMED_COLOURS.get(name) for name in every]
         free = [colour for colour in SERIES if colour not in taken]
         for name in self.names:
@@ -210,7 +210,9 @@ class _Spectra:
             if not name_curves:
                 del look["label"]
             ax.plot(self.omega * axis.scale, heights, **look)
-        for index, (label, group) in enumerate(self.marks.items(), len(problem._controls.names)):
+        for index, (label, group) in enumerate(
+            self.marks.items(), len(problem.system.controls.names)
+        ):
             look = style(index) | {"linewidth": 1.0, "zorder": 1.5, "label": literal(label)}
             for omega in group:
                 ax.axvline(omega * axis.scale, **look)

@@ -69,7 +69,7 @@ def spectrum(source: Source, frequencies: Any = None, *, pulses: Any = None) -> 
         4.0
     """
     problem, columns = resolve(source, pulses)
-    named, tlist = problem._controls.to_pulses(columns), problem.tlist - problem.tlist[0]
+    named, tlist = problem.system.controls.to_pulses(columns), problem.tlist - problem.tlist[0]
     if frequencies is None:
         half = _OVERSAMPLING * len(columns) // 2
         omega = np.arange(-half, half + 1) * (2 * math.pi / (_OVERSAMPLING * tlist[-1]))
@@ -91,4 +91,4 @@ def checked_frequencies(name: str, value: Any) -> Array:
 
 def _named(source: Source, pulses: Any) -> dict[str, Array]:
     problem, columns = resolve(source, pulses)
-    return problem._controls.to_pulses(columns)
+    return problem.system.controls.to_pulses(columns)

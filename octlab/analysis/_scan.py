@@ -14,7 +14,7 @@ from octlab._checks import non_negative_number, positive_number, shown, whole_nu
 from octlab._progress import progress_bar
 from octlab._warnings import warn
 from octlab.analysis import _workers
-from octlab.analysis._scan_table import Scan
+from octlab.analysis._scan_table import Scan, trouble
 from octlab.engine import memory
 from octlab.engine.propagator import compile_kernels
 from octlab.optimizers import Optimizer
@@ -92,10 +92,9 @@ def scan(
             _workers.run_here(task, points, report)
         else:
             _workers.run_in_processes(task, points, report, jobs)
-    table = Scan(axes, points, outcomes)
-    if trouble := table._trouble():
-        warn(trouble)
-    return table
+    if faults := trouble(points, outcomes):
+        warn(faults)
+    return Scan(axes, points, outcomes)
 
 
 def _bar(total: int, progress: bool) -> Any:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from octlab._checks import Array, one_of, shown
+from octlab._csv import write_table
 from octlab._summary import Summarised
 from octlab.analysis._figure import Plot
 from octlab.analysis._plot_scan import draw_lines, draw_map, value_text
 from octlab.analysis._workers import Outcome, Point
-from octlab.files._csv import write_table
 from octlab.optimizers import Optimizer
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Scan(Summarised):
         self, grid: dict[str, list[Any]], points: list[Point], outcomes: list[Outcome]
     ) -> None:
         self._grid, self._points, self._outcomes = grid, points, outcomes
+        self._trouble = trouble(points, outcomes)
         # Copied now, so that the table stays as it is when an optimiser is run further.
         rows = np.array([_figures(outcome) for outcome in outcomes])
         shape = [len(values) for values in grid.values()]
@@ -88,7 +89,7 @@ class Scan(Summarised):
     def best(self) -> Optimizer:
         """The optimiser with the smallest error."""
         if np.isnan(self.error).all():
-            raise LookupError(f"No point has finished. {self._trouble()}")
+            raise LookupError(f"No point has finished. {self._trouble}")
         return self._optimizer_at(int(np.nanargmin(self.error)))
 
     def optimizer(self, /, **point: Any) -> Optimizer:
@@ -127,7 +128,7 @@ class Scan(Summarised):
         if x is not None:
             one_of("x", x, self._grid)
         if np.isnan(values).all():
-            raise ValueError(f"No point has a value of {y} to plot. {self._trouble()}")
+            raise ValueError(f"No point has a value of {y} to plot. {self._trouble}")
         low, high = np.nanmin(values), np.nanmax(values)
         if log and low <= 0:
             raise ValueError(f"log must be False when {y} is not positive, but {y} was {low:.3g}.")
@@ -151,22 +152,8 @@ class Scan(Summarised):
         outcome = self._outcomes[index]
         if outcome.optimizer is None:
             why = f"failed. {outcome.failure}" if outcome.failure else "was not run."
-            raise LookupError(f"The point {self._describe(index)} {why}")
+            raise LookupError(f"The point {_describe(self._points[index])} {why}")
         return outcome.optimizer
-
-    def _describe(self, index: int) -> str:
-        return ", ".join(f"{name} = {value_text(v)}" for name, v in self._points[index].items())
-
-    def _trouble(self) -> str:
-        sentences = []
-        if failed := list(self.failures):
-            sentences.append(
-                f"{len(failed)} of {len(self)} points failed; see .failures. The first was "
-                f"{self._describe(failed[0])}. {self._outcomes[failed[0]].failure}"
-            )
-        if left := sum(reason in ("interrupted", "not run") for reason in self.reasons):
-            sentences.append(f"The scan was interrupted with {left} of {len(self)} points to go.")
-        return "\n".join(sentences)
 
     def _summary(self) -> tuple[str, list[list[str]], Sequence[str]]:
         # Timings are left out, so that a stored notebook comes out the same each time.
@@ -190,6 +177,22 @@ class Scan(Summarised):
             half = _MOST_ROWS // 2
             rows = [*map(row, range(half)), ["…"] * len(header), *map(row, range(-half, 0))]
         return f"Scan of {len(self)} point{'s' * (len(self) > 1)}", rows, header
+
+
+def trouble(points: list[Point], outcomes: list[Outcome]) -> str:
+    sentences = []
+    if failed := [n for n, outcome in enumerate(outcomes) if outcome.failure]:
+        sentences.append(
+            f"{len(failed)} of {len(points)} points failed; see .failures. The first was "
+            f"{_describe(points[failed[0]])}. {outcomes[failed[0]].failure}"
+        )
+    if left := sum(outcome.reason in ("interrupted", "not run") for outcome in outcomes):
+        sentences.append(f"The scan was interrupted with {left} of {len(points)} points to go.")
+    return "\n".join(sentences)
+
+
+def _describe(point: Point) -> str:
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in point.items())
 
 
 def _figures(outcome: Outcome) -> list[float]:

@@ -12,7 +12,7 @@ Source = Optimizer | Problem
 def resolve(source: Any, pulses: Any) -> tuple[Problem, Array]:
     """The problem, and the pulses as the engine's real columns."""
     if isinstance(source, Problem):
-        return source, source._controls.to_columns(pulses)
+        return source, source.system.controls.to_columns(pulses)
     if not isinstance(source, Optimizer):
         raise TypeError(f"source must be an optimiser or a problem, but was {shown(source)}.")
     if pulses is not None:
@@ -20,7 +20,7 @@ def resolve(source: Any, pulses: Any) -> tuple[Problem, Array]:
             "pulses must be left out when source is an optimiser, whose present pulses are "
             f"used, but was {shown(pulses)}. Give opt.problem as the source."
         )
-    return source.problem, source._state.pulses
+    return source.problem, source.runner.present.pulses
 
 
 def resolve_gate(source: Any, pulses: Any) -> tuple[GateProblem, Array]:

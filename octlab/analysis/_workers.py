@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from octlab._checks import shown
+from octlab._checks import described, shown
 from octlab.optimizers import Optimizer
 
 # Each worker has a core, so the threads of a linear algebra library would only get in the way.
@@ -52,7 +52,7 @@ class Task:
             reason = opt.run(**self.settings, progress=False).reason
             if reason != "interrupted":
                 _ = opt.error
-            opt._release_buffers()
+            opt.runner.rest()
             return Outcome(reason, opt, time.perf_counter() - start)
         except (Exception, SystemExit) as error:
             return _failed(error)
@@ -157,7 +157,7 @@ def _bound(task: Task, point: Point) -> Callable[[], Outcome]:
 
 def _failed(error: BaseException) -> Outcome:
     text = "".join(traceback.format_exception(error))
-    return Outcome("failed", failure=f"{type(error).__name__}: {error}", traceback=text)
+    return Outcome("failed", failure=described(error), traceback=text)
 
 
 def _ignore_ctrl_c() -> None:

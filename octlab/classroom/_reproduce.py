@@ -58,7 +58,7 @@ def _finish(opt: Optimizer, name: str, recipe: Recipe, autosave: Autosave) -> No
         while opt.iteration < recipe.iterations:
             if _error_is_due(opt):
                 _ = opt.error
-            opt._step()
+            opt.runner.step()
             bar.update()
             autosave.if_due()
 

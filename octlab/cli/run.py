@@ -67,9 +67,8 @@ def _optimise(opt: Optimizer, options: Namespace, out: Path | None) -> int:
     # A batch system's polite kill then ends the run as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        stop = run_until(
-            opt, options.iterations, options.goal, options.seconds, None, True, after_step
-        )
+        limits = options.iterations, options.goal, options.seconds
+        stop = run_until(opt.runner, type(opt).__name__, *limits, None, True, after_step)
     finally:
         signal.signal(signal.SIGTERM, previous)
     if autosave:

@@ -48,7 +48,7 @@ def cached(compiler: Any, function: Callable[..., Any], *arguments: Any, **optio
     kernel = compiler(*arguments, **options)(function)
     # If neither can be written to, each process compiles for itself.
     with contextlib.suppress(RuntimeError):
-        kernel._cache = KernelCache(function)
+        kernel._cache = KernelCache(function)  # noqa: SLF001 (Numba has no other way in)
     return kernel
 
 

@@ -66,6 +66,10 @@ class Propagator:
         """An upper limit on the norm that the controls add to H, on each interval."""
         return np.abs(pulses) @ self.hamiltonian.norms[1:]
 
+    def largest_turn(self, pulses: Array) -> float:
+        """The most radians by which the controls can turn the state in one interval."""
+        return float((self.drive_norms(pulses) * self.dt).max())
+
     def total_phase(self, pulses: Array) -> float:
         """About how many radians the state turns or decays by, which sets the cost of a sweep."""
         rates = self.hamiltonian.norms[0] + self._decay_rate + self.drive_norms(pulses)
@@ -127,10 +131,26 @@ class Propagator:
     def trajectory(self, pulses: Array, states: Array, splits: int) -> Array:
         """The states at every grid point, of shape (intervals + 1, count, N, N)."""
         self._require_history(len(states))
-        rhos = layout.pack(states)
-        stored = layout.zeros(self.levels, len(self.dt) + 1, len(rhos))
-        self.forward(self.plan(splits), pulses, rhos, trajectory=stored)
-        return layout.unpack(stored, len(states), self.levels)
+        return layout.unpack(self._packed_path(pulses, states, splits), len(states), self.levels)
+
+    def accurate_trajectory(self, pulses: Array, state: Array) -> Array:
+        """One state at every grid point, to within about TOLERANCE on every level."""
+        self._require_history(2)
+        # A third of the change that halved steps make is their error, before extrapolation.
+        splits, tolerance = self.fewest_splits(pulses), 3 * TOLERANCE
+        planes = self._packed_path(pulses, state[None], splits)
+        while not self.is_closed:
+            fine = self._packed_path(pulses, state[None], splits, 1)
+            planes -= fine
+            flat = planes.reshape(len(planes), -1)
+            if (change := math.sqrt(np.einsum("ij,ij->i", flat, flat).max())) <= tolerance:
+                # Richardson's extrapolation, in place.
+                planes /= -3
+                planes += fine
+                break
+            splits = _more_splits(splits, change / tolerance)
+            planes = self._packed_path(pulses, state[None], splits)
+        return layout.unpack(planes, 1, self.levels)[:, 0]
 
     def backward_trajectory(self, pulses: Array, costates: Array, splits: int) -> Array:
         """The co-states at every grid point, given those at T."""
@@ -211,6 +231,11 @@ class Propagator:
             return kernel(*arguments)
         return _interrupts.run_aside(lambda: kernel(*arguments), lambda: arguments[-1].stop.fill(1))
 
+    def _packed_path(self, pulses: Array, states: Array, splits: int, halvings: int = 0) -> Array:
+        stored = layout.zeros(self.levels, len(self.dt) + 1, layout.pairs(len(states)))
+        self.forward(self.plan(splits, halvings), pulses, layout.pack(states), trajectory=stored)
+        return stored
+
     def _substeps(self, splits: int) -> Array:
         return np.ceil(splits * self.dt / self.dt.max() * (1 - 1e-12)).astype(np.int64)
 
@@ -247,8 +272,7 @@ class Propagator:
             change = _largest_norm(fine - coarse)
             if change <= tolerance:
                 return splits, coarse, fine
-            # The error falls as the square of the step.
-            splits = math.ceil(splits * min(1.1 * math.sqrt(change / tolerance), 100))
+            splits = _more_splits(splits, change / tolerance)
             coarse = measure(self.final(pulses, states, splits))
 
     def _work(self, pairs: int, sums: int = 2) -> sweeps.Work:
@@ -268,6 +292,11 @@ class Propagator:
             f"Keeping states of {self.levels} levels at {len(self.dt) + 1:,} times",
             "Use fewer points in tlist, or fewer levels.",
         )
+
+
+def _more_splits(splits: int, excess: float) -> int:
+    """The error falls as the square of the step."""
+    return math.ceil(splits * min(1.1 * math.sqrt(excess), 100))
 
 
 def _largest_norm(stack: Array) -> float:

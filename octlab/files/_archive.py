@@ -15,7 +15,7 @@ from octlab._atomic import atomic_write
 from octlab._checks import Array, frozen, shown
 
 FORMAT = "octlab run"
-VERSION = 1
+VERSION = 2
 SIZE_LIMIT = 2**30
 
 _MEMBER_LIMIT = 10_000

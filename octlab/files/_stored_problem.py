@@ -14,12 +14,12 @@ _KINDS = {"control": Control, "drive": Drive}
 
 
 def encode_problem(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
-    terms = problem._controls.terms
+    terms = problem.system.controls.terms
     header: dict[str, Any] = {
         "name": problem.name,
         "labels": problem.labels,
         "time_unit": problem.time_unit,
-        "subsystems": [int(size) for size in problem._subsystems],
+        "subsystems": [int(size) for size in problem.system.subsystems],
         "controls": [
             {
                 "kind": "drive" if isinstance(t, Drive) else "control",
@@ -30,21 +30,21 @@ def encode_problem(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
         ],
     }
     arrays = {
-        "drift": problem._drift,
-        "c_ops": problem._jumps,
+        "drift": problem.system.drift,
+        "c_ops": problem.system.jumps,
         "tlist": problem.tlist,
-        "target": problem._target,
-        "operators": np.array([term._array for term in terms]),
+        "target": problem.system.goal.target,
+        "operators": np.array([term.operator.full() for term in terms]),
         "guesses": np.array([term.guess for term in terms], dtype=complex),
         "shapes": np.array([term.shape for term in terms]),
     }
     if isinstance(problem, GateProblem):
-        logical = [int(size) for size in problem._logical_subsystems]
+        logical = [int(size) for size in problem.system.goal.subsystems]
         header |= {"kind": "gate", "logical_subsystems": logical}
-        arrays["basis"] = problem._basis.T
+        arrays["basis"] = problem.system.goal.basis.T
     elif isinstance(problem, StateProblem):
         header["kind"] = "state"
-        arrays["initial"] = problem._initial
+        arrays["initial"] = problem.system.goal.initial
     return header, arrays
 
 

@@ -1,4 +1,4 @@
-"""An optimiser's states as JSON and arrays. What several states share is stored once."""
+"""A run's snapshots as JSON and arrays. What several of them share is stored once."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,31 +6,20 @@ from typing import Any
 import numpy as np
 
 from octlab._checks import Array, frozen, normalised_weights, one_of, whole_number
+from octlab.files._stored_data import Pool, decode, encode
+from octlab.landscape.objective import Objective, build_objective
 from octlab.optimizers import stops
-from octlab.optimizers.objective import Objective, build_objective
-from octlab.optimizers.state import State
+from octlab.optimizers.snapshot import Snapshot
 from octlab.problems import Problem
 from octlab.theory import STATE_SETS
 
 _OBSTACLES = ("", stops.NO_GRADIENT, stops.NO_DESCENT, stops.DIVERGED)
 
 
-class _Pool:
-    """Numbers objects by identity, in the order in which they first come."""
-
-    def __init__(self) -> None:
-        self.items: list[Any] = []
-        self._positions: dict[int, int] = {}
-
-    def position(self, item: Any) -> int:
-        if id(item) not in self._positions:
-            self._positions[id(item)] = len(self.items)
-            self.items.append(item)
-        return self._positions[id(item)]
-
-
-def encode_states(states: Sequence[State]) -> tuple[dict[str, Any], dict[str, Array]]:
-    pulses, objectives = _Pool(), _Pool()
+def encode_states(
+    states: Sequence[Snapshot], data: Pool
+) -> tuple[dict[str, Any], dict[str, Array]]:
+    pulses, objectives = Pool(), Pool()
     entries = [
         {
             "iteration": state.iteration,
@@ -40,25 +29,25 @@ def encode_states(states: Sequence[State]) -> tuple[dict[str, Any], dict[str, Ar
             "splits": state.splits,
             "split_for": pulses.position(state.split_for),
             "lambda_a": state.lambda_a,
-            "numbers": state.numbers,
-            "vectors": {key: list(map(pulses.position, v)) for key, v in state.vectors.items()},
+            "memory": encode(state.memory, data),
             "obstacle": state.obstacle,
         }
         for state in states
     ]
     header = {
+        "seed": states[-1].seed,
         "states": entries,
-        "objectives": [{"name": o.name, "weights": o.weights.tolist()} for o in objectives.items],
+        "objectives": [{"name": o.name, "weights": o.weights.tolist()} for o in objectives],
     }
-    initial = np.concatenate([objective.logical for objective in objectives.items])
-    return header, {"pulse_arrays": np.array(pulses.items), "initial_states": initial}
+    initial = np.concatenate([objective.logical for objective in objectives])
+    return header, {"pulse_arrays": np.array(pulses), "initial_states": initial}
 
 
 def decode_states(
-    problem: Problem, header: Mapping[str, Any], arrays: Mapping[str, Array]
-) -> list[State]:
+    problem: Problem, header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array]
+) -> list[Snapshot]:
     stack = arrays["pulse_arrays"]
-    if stack.shape[1:] != problem._controls.guess.shape or not np.isfinite(stack).all():
+    if stack.shape[1:] != problem.system.controls.guess.shape or not np.isfinite(stack).all():
         raise ValueError("its pulses do not fit its problem")
     pulses = [frozen(array.astype(float)) for array in stack]
     objectives = _decode_objectives(problem, header["objectives"], arrays["initial_states"])
@@ -66,16 +55,16 @@ def decode_states(
     for entry in header["states"]:
         objective = objectives[entry["objective"]]
         states.append(
-            State(
-                whole_number("iteration", entry["iteration"]),
+            Snapshot(
+                objective,
                 pulses[entry["pulses"]],
                 frozen(np.array(entry["terms"], dtype=float).reshape(len(objective))),
-                objective,
                 whole_number("splits", entry["splits"], least=1),
                 pulses[entry["split_for"]],
+                whole_number("iteration", entry["iteration"]),
+                whole_number("seed", header["seed"]),
                 entry["lambda_a"],
-                {key: float(number) for key, number in entry["numbers"].items()},
-                {key: tuple(pulses[k] for k in v) for key, v in entry["vectors"].items()},
+                dict(decode(entry["memory"], data)),
                 one_of("obstacle", entry["obstacle"], _OBSTACLES),
             )
         )
@@ -89,5 +78,5 @@ def _decode_objectives(problem: Problem, entries: Any, initial: Array) -> list[O
         logical, initial = initial[: len(weights)], initial[len(weights) :]
         normalised_weights(weights, len(logical))
         name = one_of("states", entry["name"], (*STATE_SETS, "custom", "initial"))
-        objectives.append(build_objective(problem, name, logical, weights))
+        objectives.append(build_objective(problem.system, name, logical, weights))
     return objectives

@@ -1,9 +1,9 @@
 """GRAPE: all intervals are updated at once, by L-BFGS."""
 
+from octlab.landscape.landscape import SteeredLandscape
 from octlab.optimizers.descent import Descent
+from octlab.optimizers.method import Method
 from octlab.optimizers.optimizer import Optimizer
-from octlab.optimizers.state import State, Step
-from octlab.problems import Problem
 
 
 class Grape(Optimizer):
@@ -19,12 +19,5 @@ class Grape(Optimizer):
         'goal'
     """
 
-    def _attach(self, problem: Problem) -> None:
-        super()._attach(problem)
-        self._release_buffers()
-
-    def _release_buffers(self) -> None:
-        self._descent = Descent(self._problem)
-
-    def _advance(self, state: State) -> Step:
-        return self._descent.step(state)
+    def _method(self, landscape: SteeredLandscape) -> Method:
+        return Descent(landscape)

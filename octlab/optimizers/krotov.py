@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from octlab._checks import positive_number
-from octlab.engine import layout
+from octlab.landscape.landscape import SteeredLandscape
+from octlab.landscape.objective import DEFAULT_STATES
 from octlab.optimizers import step_size, stops
-from octlab.optimizers.descent import slope
 from octlab.optimizers.krotov_sweeps import KrotovSweeps, Trial
-from octlab.optimizers.objective import DEFAULT_STATES
+from octlab.optimizers.method import Method, Step
 from octlab.optimizers.optimizer import Optimizer
-from octlab.optimizers.state import State, Step
+from octlab.optimizers.snapshot import Snapshot
 from octlab.problems import Problem
 
 LambdaA = float | Mapping[str, float] | None
@@ -42,12 +42,6 @@ class Krotov(Optimizer):
         [0.1234, 0.0939]
     """
 
-    _STALL_ADVICE = (
-        "Krotov's update looks only at the left edge of each interval, which limits it on a "
-        "coarse grid. Use more points in tlist, or go on with "
-        "Grape(problem.replace(guess=opt.pulses))."
-    )
-
     def __init__(
         self,
         problem: Problem,
@@ -62,7 +56,7 @@ class Krotov(Optimizer):
     @property
     def lambda_a(self) -> LambdaA:
         """λₐ as it was given. `history.lambda_a` has the values used, chosen ones too."""
-        given = self._state.lambda_a
+        given = self.runner.present.lambda_a
         return dict(given) if isinstance(given, Mapping) else given
 
     def configure(
@@ -72,98 +66,98 @@ class Krotov(Optimizer):
 
         New states have equal weights unless `weights` is given too.
         """
-        with self._lock:
-            given = self._state.lambda_a if lambda_a is ... else self._checked_lambda_a(lambda_a)
-            state = self._with_objective(states, weights)
-            if given != state.lambda_a:
-                state = replace(state, lambda_a=given, numbers={}, obstacle="")
-            self._adopt(state)
+        self.runner.configure(states=states, weights=weights, lambda_a=lambda_a)
 
-    def _attach(self, problem: Problem) -> None:
-        super()._attach(problem)
-        self._release_buffers()
+    def _method(self, landscape: SteeredLandscape) -> Method:
+        return _SequentialUpdate(landscape)
 
-    def _release_buffers(self) -> None:
-        self._sweeps: KrotovSweeps | None = None
 
-    def _checked_lambda_a(self, lambda_a: Any) -> LambdaA:
-        if not isinstance(lambda_a, Mapping):
-            return None if lambda_a is None else positive_number("lambda_a", lambda_a)
-        controls = self._problem._controls
-        controls.require_known("lambda_a", lambda_a)
-        if missing := [name for name in controls.names if name not in lambda_a]:
-            raise ValueError(
-                f"lambda_a must have a value for every control, but had none for {missing[0]!r}."
-            )
-        return {k: positive_number(f"lambda_a[{k!r}]", lambda_a[k]) for k in controls.names}
+class _SequentialUpdate(Method):
+    _sweeps: KrotovSweeps | None = None
 
-    def _advance(self, state: State) -> Step:
-        pairs = layout.pairs(len(state.objective))
-        if self._sweeps is None or self._sweeps.pairs != pairs:
-            self._release_buffers()
-            self._sweeps = KrotovSweeps(self._problem, pairs)
-        self._sweeps.backward(state)
-        if state.lambda_a is None:
-            return self._chosen_step(state, self._sweeps)
-        return self._given_step(state, self._sweeps, state.lambda_a)
+    def rest(self) -> None:
+        super().rest()
+        self._sweeps = None
 
-    def _given_step(
-        self, state: State, sweeps: KrotovSweeps, given: float | Mapping[str, float]
-    ) -> Step:
-        controls = self._problem._controls
-        by_name = given if isinstance(given, Mapping) else dict.fromkeys(controls.names, given)
-        trial = sweeps.forward(
-            state, np.array([by_name[controls.names[k]] for k in controls.owners])
+    def configured(self, old: Snapshot, **settings: Any) -> Snapshot:
+        given, controls = settings.get("lambda_a", ...), old.objective.system.controls
+        given = old.lambda_a if given is ... else given
+        if isinstance(given, Mapping):
+            controls.require_known("lambda_a", given)
+            if missing := [name for name in controls.names if name not in given]:
+                raise ValueError(
+                    "lambda_a must have a value for every control, but had none for "
+                    f"{missing[0]!r}."
+                )
+            given = {k: positive_number(f"lambda_a[{k!r}]", given[k]) for k in controls.names}
+        elif given is not None:
+            given = positive_number("lambda_a", given)
+        return (
+            old if given == old.lambda_a else replace(old, lambda_a=given, memory={}, obstacle="")
         )
-        used = tuple(by_name[name] for name in controls.names)
-        if trial is None:
-            return Step(replace(state, obstacle=stops.DIVERGED), 2, float("nan"), lambda_a=used)
-        step = self._accepted(state, trial, 2)
-        if step.slope < stops.FLAT:
-            return Step(replace(state, obstacle=stops.NO_GRADIENT), 2, step.slope, lambda_a=used)
-        return step
 
-    def _chosen_step(self, state: State, sweeps: KrotovSweeps) -> Step:
-        controls, duration = self._problem._controls, self._problem._propagator.dt.sum()
+    def describe(self, snapshot: Snapshot) -> str:
+        given = snapshot.lambda_a
+        if isinstance(given, Mapping):
+            text = "= " + ", ".join(f"{value:g} for {name}" for name, value in given.items())
+        else:
+            text = "automatic" if given is None else f"= {given:g}"
+        return f"{super().describe(snapshot)}, λₐ {text}"
+
+    def advice(self, snapshot: Snapshot) -> str:
+        if snapshot.obstacle == stops.DIVERGED:
+            return "Use a larger lambda_a, or lambda_a=None to have it chosen."
+        if snapshot.lambda_a is not None:
+            return "The steps are too small: use a smaller lambda_a, or None to have it chosen."
+        return (
+            "Krotov's update looks only at the left edge of each interval, which limits it on a "
+            "coarse grid. Use more points in tlist, or go on with "
+            "Grape(problem.replace(guess=opt.pulses))."
+        )
+
+    def step(self, old: Snapshot) -> Step:
+        if self._sweeps is None or self._sweeps.objective is not old.objective:
+            self.rest()
+            self._sweeps = KrotovSweeps(old.objective)
+        self._sweeps.backward(old)
+        if old.lambda_a is None:
+            return self._chosen_step(old, self._sweeps)
+        controls, given = old.objective.system.controls, old.lambda_a
+        used = tuple(given[k] if isinstance(given, Mapping) else given for k in controls.names)
+        if (trial := self._sweeps.forward(old, np.array(used)[controls.owners])) is None:
+            return Step(replace(old, obstacle=stops.DIVERGED), 2, np.nan, lambda_a=used)
+        if (slope := self._slope(old, trial)) < stops.FLAT:
+            return Step(replace(old, obstacle=stops.NO_GRADIENT), 2, slope, lambda_a=used)
+        return self._accepted(old, trial, 2, slope)
+
+    def _chosen_step(self, old: Snapshot, sweeps: KrotovSweeps) -> Step:
+        controls, dt = old.objective.system.controls, old.objective.system.propagator.dt
         peaks = controls.shapes.max(axis=0)
-        unit = duration * controls.norms**2 * np.where(peaks > 0, peaks, 1)
+        unit = dt.sum() * controls.norms**2 * np.where(peaks > 0, peaks, 1)
         slopes: list[float] = []
 
         def attempt(caution: float, rival: Trial | None) -> Trial | None:
             if slopes and slopes[-1] < stops.FLAT:
                 return None
-            trial = sweeps.forward(state, caution * unit, rival)
-            slopes.append(
-                np.inf if trial is None else slope(self._problem, state.pulses, trial.gradient)
-            )
+            trial = sweeps.forward(old, caution * unit, rival)
+            slopes.append(np.inf if trial is None else self._slope(old, trial))
             return None if slopes[-1] < stops.FLAT else trial
 
-        caution = state.numbers.get("caution", step_size.FIRST_CAUTION)
-        age = state.numbers.get("age", 0.0)
-        trial, caution = step_size.choose(attempt, state.J_T, caution, int(age))
+        caution, age = old.memory.get("caution", step_size.FIRST_CAUTION), old.memory.get("age", 0)
+        trial, caution = step_size.choose(attempt, old.J_T, caution, int(age))
         if trial is None:
             obstacle = stops.NO_GRADIENT if slopes[-1] < stops.FLAT else stops.NO_DESCENT
-            return Step(replace(state, obstacle=obstacle), 1 + len(slopes), slopes[-1])
-        state = replace(state, numbers={"caution": caution, "age": age + 1})
-        return self._accepted(state, trial, 1 + len(slopes))
+            return Step(replace(old, obstacle=obstacle), 1 + len(slopes), slopes[-1])
+        old = replace(old, memory={"caution": caution, "age": age + 1})
+        return self._accepted(old, trial, 1 + len(slopes), self._slope(old, trial))
 
-    def _accepted(self, state: State, trial: Trial, sweeps: int) -> Step:
-        controls, dt = self._problem._controls, self._problem._propagator.dt
+    def _slope(self, old: Snapshot, trial: Trial) -> float:
+        gradient = -trial.gradient * old.objective.system.propagator.dt[:, None]
+        return self._space.slope(self._space.vector(old.pulses), self._space.vector(gradient))
+
+    def _accepted(self, old: Snapshot, trial: Trial, sweeps: int, slope: float) -> Step:
+        controls, dt = old.objective.system.controls, old.objective.system.propagator.dt
         shapes = np.where(controls.shapes > 0, controls.shapes, np.inf)
-        cost = dt @ ((trial.pulses - state.pulses) ** 2 / shapes) @ trial.lambdas
-        first_columns = np.unique(controls.owners, return_index=True)[1]
-        return Step(
-            replace(state, pulses=trial.pulses, terms=trial.terms),
-            sweeps,
-            slope(self._problem, state.pulses, trial.gradient),
-            float(cost),
-            tuple(trial.lambdas[first_columns].tolist()),
-        )
-
-    def _describe(self, state: State) -> str:
-        given = state.lambda_a
-        if isinstance(given, Mapping):
-            text = "= " + ", ".join(f"{value:g} for {name}" for name, value in given.items())
-        else:
-            text = "automatic" if given is None else f"= {given:g}"
-        return f"{super()._describe(state)}, λₐ {text}"
+        cost = float(dt @ ((trial.pulses - old.pulses) ** 2 / shapes) @ trial.lambdas)
+        used = tuple(trial.lambdas[np.unique(controls.owners, return_index=True)[1]].tolist())
+        return Step(replace(old, pulses=trial.pulses, terms=trial.terms), sweeps, slope, cost, used)

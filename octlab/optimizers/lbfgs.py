@@ -49,22 +49,21 @@ def reduced_direction(
     is in compact form, θ − W·M·Wᵀ (Byrd, Lu, Nocedal and Zhu 1995, sections 3 and 5.1).
     """
     root = np.sqrt(metric)
-    inverse = 1 / np.where(root > 0, root, np.inf)
-    pairs = [(s * inverse, y * root) for s, y in zip(moves, turns, strict=True)]
+    pairs = [(s / root, y * root) for s, y in zip(moves, turns, strict=True)]
     pairs = [(s / (size := np.linalg.norm(s)), y / size) for s, y in pairs if has_curvature(s, y)]
     if not pairs or not (free_turn := restrict(pairs[-1][1])).any():
         return -metric * restrict(gradient)
-    S, Y = (np.reshape(vectors, (len(pairs), -1)) for vectors in zip(*pairs, strict=True))
+    S, Y = map(np.array, zip(*pairs, strict=True))
     overlaps = S @ Y.T
     theta, below = np.vdot(free_turn, free_turn) / overlaps[-1, -1], np.tril(overlaps, -1)
     M_inverse = np.block([[-np.diag(overlaps.diagonal()), below.T], [below, theta * S @ S.T]])
-    W = np.array([restrict(row.reshape(root.shape)).ravel() for row in (*Y, *(theta * S))])
-    slope = restrict(gradient * root).ravel()
+    W = np.array([restrict(row) for row in (*Y, *(theta * S))])
+    slope = restrict(gradient * root)
     try:
         weights = np.linalg.solve(M_inverse - W @ W.T / theta, W @ slope)
     except np.linalg.LinAlgError:
         return -metric * restrict(gradient)
-    return -root * (slope / theta + weights @ W / theta**2).reshape(root.shape)
+    return -root * (slope / theta + weights @ W / theta**2)
 
 
 def has_curvature(move: Array, turn: Array) -> bool:

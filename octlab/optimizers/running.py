@@ -4,7 +4,7 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any
 
 from octlab import _interrupts
 from octlab._checks import non_negative_number, positive_number, whole_number
@@ -12,10 +12,9 @@ from octlab._progress import progress_bar
 from octlab._terminal import say
 from octlab.engine.propagator import TOLERANCE
 from octlab.optimizers import best_iteration
+from octlab.optimizers.history import History
+from octlab.optimizers.runner import Runner
 from octlab.optimizers.stops import Stop, describe_rises
-
-if TYPE_CHECKING:
-    from octlab.optimizers.optimizer import Optimizer
 
 # The search for a better iteration may cost a tenth of the run, or this many products of matrix
 # entries, which is a fraction of a second.
@@ -24,7 +23,8 @@ _SHORT_RUN = 10
 
 
 def run_until(
-    opt: "Optimizer",
+    runner: Runner,
+    label: str,
     iterations: int,
     goal: float | None,
     seconds: float | None,
@@ -36,87 +36,75 @@ def run_until(
     goal = None if goal is None else non_negative_number("goal", goal)
     allowed = math.inf if seconds in (None, math.inf) else positive_number("seconds", seconds)
     every = None if error_every is None else whole_number("error_every", error_every, least=1)
-    deadline, first = time.monotonic() + allowed, opt.iteration
+    deadline, first = time.monotonic() + allowed, runner.present.iteration
 
-    def iterate(tick: Callable[[], None]) -> Stop:
+    def iterate(bar: Any) -> Stop:
         found = None
         for done in range(iterations + 1):
-            if every and (done == 0 or opt.iteration % every == 0):
-                _ = opt.error
-            if goal is not None and _has_reached(opt, goal):
+            if every and (done == 0 or runner.present.iteration % every == 0):
+                runner.error(runner.present)
+            if goal is not None and _has_reached(runner, goal):
                 return Stop("goal", f"The error has reached the goal of {goal:g}.")
             if found or done == iterations:
                 break
             if time.monotonic() > deadline:
                 return Stop("time", f"The time limit of {allowed:g} s is up.")
-            found = opt._step()
+            found = runner.step()
             after_step()
-            tick()
+            if bar is not None:
+                bar.set_postfix_str(f"J_T = {runner.present.J_T:.3e}", refresh=False)
+                bar.update()
         plural = "" if iterations == 1 else "s"
         return found or Stop("iterations", f"Did the {iterations} iteration{plural} asked for.")
 
     try:
-        stop = _with_bar(opt, iterations, iterate) if progress else iterate(lambda: None)
+        with progress_bar(iterations, label) if progress else contextlib.nullcontext() as bar:
+            stop = iterate(bar)
         # A gate too large for its error to be computed can still be optimised.
         with contextlib.suppress(MemoryError):
             if progress or every:
-                _ = opt.error
-            if stop.reason != "goal" and (note := _better_before(opt, first)):
+                runner.error(runner.present)
+            if stop.reason != "goal" and (note := _better_before(runner, first)):
                 stop = Stop(stop.reason, f"{stop.message}\n{note}")
     except KeyboardInterrupt:
         if not _interrupts.may_absorb():
             raise
         stop = Stop("interrupted", "The run was interrupted. It can go on from here.")
-    stop = Stop(stop.reason, _report(opt, stop, first), progress)
+    stop = Stop(stop.reason, _report(runner, stop, first), progress)
     if progress:
         say(stop.message)
     return stop
 
 
-def _with_bar(
-    opt: "Optimizer", iterations: int, iterate: Callable[[Callable[[], None]], Stop]
-) -> Stop:
-    with progress_bar(iterations, type(opt).__name__) as bar:
-
-        def tick() -> None:
-            bar.set_postfix_str(f"J_T = {opt.J_T:.3e}", refresh=False)
-            bar.update()
-
-        return iterate(tick)
-
-
-def _has_reached(opt: "Optimizer", goal: float) -> bool:
+def _has_reached(runner: Runner, goal: float) -> bool:
     """Tries two cheap estimates first, because the error costs more than an iteration."""
-    state, problem = opt._state, opt.problem
-    if math.isnan(opt._records[state.iteration].error):
-        limit = goal + 10 * TOLERANCE
-        if state.objective.least_error(state.terms) > limit:
-            return False
-        finals = problem._propagator.final(state.pulses, problem._probes(), state.splits)
-        if problem._error_from(problem._logical_part(finals)) > limit:
-            return False
-    return opt.error <= goal
+    now, limit = runner.present, goal + 10 * TOLERANCE
+    if math.isnan(runner.known_error(now)) and (
+        now.objective.least_error(now.terms) > limit
+        or runner.problem.system.rough_error(now.pulses, now.splits) > limit
+    ):
+        return False
+    return runner.error(now) <= goal
 
 
-def _better_before(opt: "Optimizer", first: int) -> str:
+def _better_before(runner: Runner, first: int) -> str:
     """A note if, under the present settings, an earlier iteration had as small an error."""
-    with opt._lock:
-        history, state, kept = opt.history, opt._state, dict(opt._checkpoints.states)
-    problem, objective, last = opt.problem, state.objective, state.iteration
+    problem, snapshots, records, changes = runner.kept()
+    history, kept = History(records, changes, ()), {each.iteration: each for each in snapshots}
+    now, objective, last = snapshots[-1], snapshots[-1].objective, len(records) - 1
     if objective.follows_the_error or last <= first:
         return ""
     # One error is about three sweeps of all the probes.
-    sweeps = 3 * len(problem._probes())
-    products = sweeps * len(state.pulses) * state.splits * max(problem.dimension, 8) ** 3
+    sweeps = 3 * len(problem.system.goal.probes())
+    products = sweeps * len(now.pulses) * now.splits * max(problem.dimension, 8) ** 3
     spent = history.propagations[last] - history.propagations[first]
     budget = min(max(_SEARCH_SHARE * spent / sweeps, _CHEAP_SEARCH / products), _MOST_SEARCHED)
     start = max(history.changes, default=-1) + 1
-    kept[last] = state
     found = last > start and best_iteration.find(
         history.J_T[start:],
         history.error[start:],
         [n - start for n in kept],
-        lambda n: problem._error(kept[start + n].pulses),
+        lambda n: problem.system.error(kept[start + n].pulses),
         int(budget) if last - first >= _SHORT_RUN else 0,
     )
     if not found:
@@ -129,12 +117,12 @@ def _better_before(opt: "Optimizer", first: int) -> str:
     )
 
 
-def _report(opt: "Optimizer", stop: Stop, first: int) -> str:
-    history = opt.history
-    figures = f"J_T = {opt.J_T:.2e}"
-    if not math.isnan(error := history.error[-1]):
+def _report(runner: Runner, stop: Stop, first: int) -> str:
+    now = runner.present
+    figures = f"J_T = {now.J_T:.2e}"
+    if not math.isnan(error := runner.record(now).error):
         figures += f", error = {error:.2e}"
-    lines = [f"Iteration {opt.iteration}: {figures}. {stop.message}"]
-    if rises := [n for n in history.rises if n > first]:
+    lines = [f"Iteration {now.iteration}: {figures}. {stop.message}"]
+    if rises := runner.faulty_rises(first):
         lines.append(describe_rises(rises))
     return "\n".join(lines)

@@ -50,8 +50,8 @@ class Stop:
 def diagnose(
     records: Sequence[Record],
     obstacle: str,
-    has_fixed_step: bool,
     advice: str,
+    may_wait: bool,
     after_a_nudge: Callable[[], float],
 ) -> Stop | None:
     """A reason to stop, if the `records` made under the present settings show one."""
@@ -59,7 +59,7 @@ def diagnose(
         return Stop(
             "diverged",
             "The update made the pulse grow without limit, so the pulse was left as it was. "
-            "Use a larger lambda_a, or lambda_a=None to have it chosen.",
+            + advice,
         )
     recent = [record.J_T for record in records[-_WINDOW - 1 :]]
     is_flat = len(recent) > _WINDOW and max(recent) - min(recent) <= max(
@@ -70,6 +70,11 @@ def diagnose(
     slopes = [record.slope for record in records if not math.isnan(record.slope)] or [0.0]
     if abs(recent[-1]) < 100 * PERFECT:
         return Stop("converged", "J_T has converged to zero, within rounding.")
+    if may_wait and any(math.isnan(record.slope) for record in records[-_WINDOW:]):
+        # A search by trial and error may find nothing for long, as long as it does try.
+        if records[-1].propagations > records[-_WINDOW].propagations:
+            return None
+        return Stop("stalled", f"For {_WINDOW} iterations, no other pulse was tried. {advice}")
     if max(slopes) < FLAT:
         return Stop(
             "stalled",
@@ -90,8 +95,6 @@ def diagnose(
             "J_T has converged to a minimum. If the error is still too large, try another guess, "
             "another duration or other states.",
         )
-    if has_fixed_step:
-        advice = "The steps are too small: use a smaller lambda_a, or None to have it chosen."
     return Stop("stalled", f"J_T has stalled, although it still has a gradient. {advice}")
 
 

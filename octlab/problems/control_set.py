@@ -1,14 +1,25 @@
 """A problem's controls, seen as the real columns that the engine works with."""
 
+import dataclasses
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from octlab import shapes
 from octlab._checks import Array, frozen, shown
 from octlab.problems import operators, resolution, samples
+from octlab.problems.bounds import Bounds
 from octlab.problems.controls import Drive, Term
+
+_EDGE_FRACTION = 0.05
+
+
+def default_shape(tlist: Array) -> Array:
+    envelope = shapes.flattop(tlist[0], tlist[-1], _EDGE_FRACTION * np.ptp(tlist))
+    return envelope(samples.midpoints(tlist))
 
 
 def listed_controls(controls: Any) -> list[Term]:
@@ -32,7 +43,7 @@ class ControlSet:
     """
 
     def __init__(
-        self, controls: list[Term], tlist: Array, dims: list[list[int]], drift: Array
+        self, controls: list[Term], tlist: Array, subsystems: tuple[int, ...], drift: Array
     ) -> None:
         self.names = [term.name or f"control_{k + 1}" for k, term in enumerate(controls)]
         for name in self.names:
@@ -48,17 +59,15 @@ class ControlSet:
             for term, label in zip(controls, labels, strict=True)
         ]
         self.terms = [
-            term._on_grid(tlist, name, dims, guess)
+            _on_grid(term, tlist, name, subsystems, guess)
             for term, name, guess in zip(controls, self.names, guesses, strict=True)
         ]
-        quadratures = [term._quadratures() for term in self.terms]
+        quadratures = [_quadratures(term) for term in self.terms]
         self.operators: Array = np.concatenate(quadratures)
         self.owners = np.repeat(np.arange(len(controls)), [len(q) for q in quadratures])
-        self.limits = np.concatenate([term._limits() for term in self.terms]).astype(float)
-        # For each column, the radius of its drive's bound, or infinity.
-        self.radii = self.limits[np.searchsorted(self.owners, self.owners), 2]
+        self.bounds = Bounds(np.concatenate([_limits(term) for term in self.terms]))
         self.shapes = np.stack([self.terms[owner].shape for owner in self.owners], axis=1)
-        self.guess = frozen(self._stack([term.guess for term in self.terms]))
+        self.guess = frozen(np.hstack([_columns("", term, term.guess) for term in self.terms]))
         # The two quadratures of a drive share one norm, so that its phase is treated evenly.
         norms = [max(np.linalg.norm(operator, 2) for operator in q) for q in quadratures]
         self.norms = np.array(norms)[self.owners]
@@ -84,41 +93,17 @@ class ControlSet:
                 )
             pulses = {self.names[0]: pulses}
         self.require_known(argument, pulses)
-        labels, sampled, typed = [], [], []
+        labels, sampled, parts = [], [], []
         for name, term in zip(self.names, self.terms, strict=True):
             labels.append(label := f"{argument}[{name!r}]")
             sampled.append(samples.sample(label, pulses.get(name, term.guess), self.tlist))
-            typed.append(term._typed(label, sampled[-1].values))
-        columns = self._stack(typed)
+            parts.append(_columns(label, term, sampled[-1].values))
+        columns = np.hstack(parts)
         self._check_resolution(labels, sampled, columns)
         return columns
 
     def to_pulses(self, columns: Array) -> dict[str, Array]:
-        pulses = {}
-        for index, (name, term) in enumerate(zip(self.names, self.terms, strict=True)):
-            own = columns[:, self.owners == index].T
-            pulses[name] = own[0] + 1j * own[1] if isinstance(term, Drive) else own[0].copy()
-        return pulses
-
-    def clip(self, columns: Array) -> Array:
-        """The nearest pulses within the bounds."""
-        pulses = self.to_pulses(columns).values()
-        return self._stack([t._clip(pulse) for t, pulse in zip(self.terms, pulses, strict=True)])
-
-    def outward_normals(self, columns: Array) -> Array:
-        """A unit vector out of the allowed region for each sample on its bound, else zero."""
-        low, high, radii = self.limits.T
-        normals = (columns >= high) * 1.0 - (columns <= low)
-        for k in np.flatnonzero(np.isfinite(radii)):
-            pair = columns[:, k : k + 2]
-            on_circle = np.hypot(*pair.T) >= radii[k] * (1 - 1e-12)
-            normals[on_circle, k : k + 2] = pair[on_circle] / radii[k]
-        return normals
-
-    def component(self, normals: Array, direction: Array) -> Array:
-        """The part of `direction` along each control's normal, repeated on its columns."""
-        same_control = self.owners[:, None] == self.owners
-        return (normals * direction) @ same_control
+        return {name: _pulse(columns[:, self.owners == k]) for k, name in enumerate(self.names)}
 
     def _check_resolution(
         self, labels: list[str], pulses: list[samples.Sampled], columns: Array
@@ -137,8 +122,54 @@ class ControlSet:
         )
         return self.norms[self.owners == index][0], float(commutator)
 
-    def _stack(self, pulses: list[Array]) -> Array:
-        columns = []
-        for term, pulse in zip(self.terms, pulses, strict=True):
-            columns += [pulse.real, pulse.imag] if isinstance(term, Drive) else [pulse]
-        return np.stack(columns, axis=1)
+
+def _columns(label: str, term: Term, pulse: Array) -> Array:
+    if isinstance(term, Drive):
+        return np.stack([pulse.real, pulse.imag], axis=1)
+    return samples.real(label, pulse, "For a complex pulse, use Drive in place of Control.")[
+        :, None
+    ]
+
+
+def _pulse(columns: Array) -> Array:
+    return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
+
+
+def _quadratures(term: Term) -> list[Array]:
+    """The Hermitian operator of each column."""
+    A = term.operator.full()
+    return [A + A.conj().T, 1j * (A - A.conj().T)] if isinstance(term, Drive) else [A]
+
+
+def _limits(term: Term) -> Array:
+    largest = term.bound or math.inf
+    if isinstance(term, Drive):
+        return np.array([(-math.inf, math.inf, radius) for radius in (largest, math.inf)])
+    return np.array([(*(largest if isinstance(largest, tuple) else (-largest, largest)), math.inf)])
+
+
+def _on_grid(
+    term: Term, tlist: Array, name: str, subsystems: tuple[int, ...], pulse: samples.Sampled
+) -> Term:
+    """A copy with a name, and with one value of the guess and the shape for each interval."""
+    shape = default_shape(tlist) if term.shape is None else term.shape
+    label = f"the shape of {name!r}"
+    shape = samples.real(label, samples.sample(label, shape, tlist).values, "")
+    if shape.min() < -1e-12 * abs(shape).max():
+        raise ValueError(f"{label} must not be negative, but reached {shape.min():.3g}.")
+    label, clip = f"the guess of {name!r}", Bounds(_limits(term)).clip
+    given = _columns(label, term, pulse.values)
+    inside = _pulse(clip(given))
+    if pulse.knots is not None:
+        # A spline may overshoot a bound that its points keep to, and is then only clipped.
+        given = _columns(label, term, samples.midpoints(pulse.knots))
+    if (excess := abs(_pulse(given - clip(given)))).max() > 1e-12 * abs(given).max():
+        n = excess.argmax()
+        raise ValueError(
+            f"{label} must lie within its bound, {term.bound}, but was {_pulse(given)[n]:.6g} at "
+            f"t = {samples.midpoints(tlist)[n]:g}. Change the guess, or widen the bound."
+        )
+    operator = operators.to_qobj(term.operator.full(), [list(subsystems)] * 2)
+    return dataclasses.replace(
+        term, operator=operator, name=name, guess=inside, shape=np.maximum(shape, 0)
+    )

@@ -1,18 +1,18 @@
 """The problem of making a gate."""
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import qutip
 
-from octlab._checks import Array
 from octlab._summary import Rows
-from octlab.engine import layout, memory
 from octlab.problems import operators, superoperators
+from octlab.problems.goals import Gate
 from octlab.problems.nested_lists import split_hamiltonian
 from octlab.problems.problem import Problem
-from octlab.theory import state_set
 
 
 class GateProblem(Problem):
@@ -53,21 +53,9 @@ class GateProblem(Problem):
         time_unit: str | None = None,
     ) -> None:
         kets = [("basis", ket) for ket in basis] if isinstance(basis, list | tuple) else []
-        super().__init__(
-            drift, controls, tlist, c_ops, name=name, labels=labels, time_unit=time_unit, kets=kets
-        )
-        if basis is None:
-            self._basis = np.eye(self.dimension, dtype=complex)
-            why = ", like drift (for a gate on fewer levels, give their kets as basis)"
-        else:
-            self._basis = operators.orthonormal_kets("basis", basis, self.dimension)
-            why = ", with a row for each ket of basis"
-        if superoperators.is_super(target):
-            target = superoperators.gate("target", target)
-        self._target = operators.unitary("target", target, self._basis.shape[1], why)
-        self._logical_subsystems = operators.subsystems([("target", target)], self.d)
-        if basis is None:
-            self._logical_subsystems = self._subsystems
+        texts: Any = {"name": name, "labels": labels, "time_unit": time_unit}
+        goal = partial(_gate, target, basis)
+        super().__init__(drift, controls, tlist, c_ops, **texts, kets=kets, goal=goal)
 
     @classmethod
     def from_qutip(
@@ -105,32 +93,32 @@ class GateProblem(Problem):
     @property
     def target(self) -> qutip.Qobj:
         """The gate O, on the logical subspace."""
-        return qutip.Qobj(self._target, dims=[list(self._logical_subsystems)] * 2)
+        return qutip.Qobj(self.system.goal.target, dims=[list(self.system.goal.subsystems)] * 2)
 
     @property
     def basis(self) -> list[qutip.Qobj]:
         """The logical kets."""
-        dims = [list(self._subsystems), [1] * len(self._subsystems)]
-        return [qutip.Qobj(ket, dims=dims) for ket in self._basis.T]
+        dims = [list(self.system.subsystems), [1] * len(self.system.subsystems)]
+        return [qutip.Qobj(ket, dims=dims) for ket in self.system.goal.basis.T]
 
     @property
     def d(self) -> int:
         """The dimension of the logical subspace."""
-        return int(self._basis.shape[1])
-
-    def _probes(self) -> Array:
-        memory.require(
-            6 * self.d**2 * layout.matrix_bytes(self.dimension),
-            f"The gate error of {self.d} logical states in {self.dimension} levels",
-            "Use fewer levels or a smaller basis, or follow J_T in place of the error.",
-        )
-        return self._embedded(state_set("full", self.d))
-
-    def _error_from(self, finals: Array) -> float:
-        # theory.F_avg, with its double sum taken over the Hermitian basis.
-        ideals = self._target @ state_set("full", self.d) @ self._target.conj().T
-        kept = np.trace(finals[:: self.d + 1].sum(axis=0))
-        return float(1 - (np.vdot(ideals, finals) + kept).real / (self.d * (self.d + 1)))
+        return len(self.system.goal.target)
 
     def _goal_rows(self) -> Rows:
         return [("target", f"a gate on {self.d} logical states")]
+
+
+def _gate(target: Any, basis: Any, subsystems: tuple[int, ...]) -> Gate:
+    if basis is None:
+        kets = np.eye(math.prod(subsystems), dtype=complex)
+        why = ", like drift (for a gate on fewer levels, give their kets as basis)"
+    else:
+        kets = operators.orthonormal_kets("basis", basis, math.prod(subsystems))
+        why = ", with a row for each ket of basis"
+    if superoperators.is_super(target):
+        target = superoperators.gate("target", target)
+    matrix = operators.unitary("target", target, kets.shape[1], why)
+    logical = operators.subsystems([("target", target)], len(matrix))
+    return Gate(kets, matrix, subsystems if basis is None else logical)

@@ -52,25 +52,25 @@ class Verification(Summarised):
 
 
 def replayed_error(problem: Problem, pulses: Any) -> float:
-    tlist = problem.tlist
+    tlist, goal, dims = problem.tlist, problem.system.goal, problem.drift.dims
     solver = qutip.MESolver(problem.hamiltonian(pulses), problem.c_ops, options=dict(_OPTIONS))
     # A solver that steps across the jumps of a pulse can be off by 1e-4 and not know it. So it
     # starts afresh just inside each interval.
     margin = 8 * np.spacing(abs(tlist).max())
 
     def evolve(matrix: Array) -> Array:
-        state = qutip.Qobj(matrix, dims=problem._dims)
+        state = qutip.Qobj(matrix, dims=dims)
         for start, stop in itertools.pairwise(tlist):
             solver.start(state, start + margin)
             state = solver.step(stop - margin)
         return state.full()
 
     # The equation is linear, so one solution carries two Hermitian matrices.
-    probes = problem._probes()
+    probes = goal.probes()
     finals = []
     for index in range(0, len(probes) - 1, 2):
         both = evolve(probes[index] + 1j * probes[index + 1])
         finals += [(both + both.conj().T) / 2, (both - both.conj().T) / 2j]
     if len(probes) % 2:
         finals.append(evolve(probes[-1]))
-    return max(0.0, problem._error_from(problem._logical_part(np.array(finals))))
+    return goal.error_from(goal.logical_part(np.array(finals)))

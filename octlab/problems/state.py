@@ -1,6 +1,8 @@
 """The problem of steering one state to another."""
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +11,7 @@ import qutip
 from octlab._checks import Array
 from octlab._summary import Rows
 from octlab.problems import operators
+from octlab.problems.goals import Transfer
 from octlab.problems.nested_lists import split_hamiltonian
 from octlab.problems.problem import Problem
 
@@ -34,12 +37,9 @@ class StateProblem(Problem):
         time_unit: str | None = None,
     ) -> None:
         kets = [("initial", initial), ("target", target)]
-        super().__init__(
-            drift, controls, tlist, c_ops, name=name, labels=labels, time_unit=time_unit, kets=kets
-        )
-        self._basis = np.eye(self.dimension, dtype=complex)
-        self._initial = operators.density_matrix("initial", initial, self.dimension)
-        self._target = operators.density_matrix("target", target, self.dimension)
+        texts: Any = {"name": name, "labels": labels, "time_unit": time_unit}
+        goal = partial(_transfer, initial, target)
+        super().__init__(drift, controls, tlist, c_ops, **texts, kets=kets, goal=goal)
 
     @classmethod
     def from_qutip(
@@ -64,32 +64,26 @@ class StateProblem(Problem):
     @property
     def initial(self) -> qutip.Qobj:
         """The initial state, as a density matrix."""
-        return self._qobj(self._initial)
+        return self.system.qobj(self.system.goal.initial)
 
     @property
     def target(self) -> qutip.Qobj:
         """The target state, as a density matrix."""
-        return self._qobj(self._target)
-
-    def _probes(self) -> Array:
-        return self._initial[np.newaxis]
-
-    def _error_from(self, finals: Array) -> float:
-        # Only on the target's support: the root would blow up rounding errors outside it.
-        weights, kets = np.linalg.eigh(self._target)
-        support = weights > 1e-12
-        root = kets[:, support] * np.sqrt(weights[support])
-        spectrum = np.linalg.eigvalsh(root.conj().T @ finals[0] @ root)
-        return float(1 - np.sqrt(np.maximum(spectrum, 0)).sum() ** 2)
+        return self.system.qobj(self.system.goal.target)
 
     def _goal_rows(self) -> Rows:
-        return [
-            ("initial", self._describe(self._initial)),
-            ("target", self._describe(self._target)),
-        ]
+        goal = self.system.goal
+        return [("initial", self._describe(goal.initial)), ("target", self._describe(goal.target))]
 
     def _describe(self, state: Array) -> str:
         populations = state.diagonal().real
         if populations.max() > 1 - 1e-9:
             return f"|{self._labels[populations.argmax()]}⟩"
         return f"a state of purity {np.vdot(state, state).real:.3g}"
+
+
+def _transfer(initial: Any, target: Any, subsystems: tuple[int, ...]) -> Transfer:
+    size = math.prod(subsystems)
+    initial = operators.density_matrix("initial", initial, size)
+    target = operators.density_matrix("target", target, size)
+    return Transfer(np.eye(size, dtype=complex), target, initial)

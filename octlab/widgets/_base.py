@@ -6,6 +6,7 @@ from importlib.resources import files
 
 import ipywidgets as ipw
 
+from octlab._checks import described
 from octlab.widgets import _html
 
 _STYLE = files("octlab.widgets").joinpath("_style.css").read_text(encoding="utf-8")
@@ -39,7 +40,7 @@ class LabWidget(ipw.VBox):
 
     def _show_error(self, error: BaseException | str) -> None:
         if isinstance(error, BaseException):
-            error = f"{type(error).__name__}: {error}"
+            error = described(error)
         self._error_display.value = _html.message(error, "error")
 
     def _clear_error(self) -> None:

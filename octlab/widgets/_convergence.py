@@ -27,11 +27,13 @@ class Convergence:
         )
         self.notes = ipw.HTML()
 
-    def draw(self, history: History, previous: History | None, cursor: int | None) -> None:
+    def draw(
+        self, history: History, errors: Array, previous: History | None, cursor: int | None
+    ) -> None:
         series = [Series("J_T", history.iteration, history.J_T, BLUE)]
         if (history.J_T < -PERFECT).any():
             series.append(Series("−J_T", history.iteration, -history.J_T, BLUE, "dotted"))
-        series += error_series(self._error_name, history.iteration, history.error, VERMILION)
+        series += error_series(self._error_name, history.iteration, errors, VERMILION)
         if previous is not None:
             series.insert(0, Series("J_T before", previous.iteration, previous.J_T, GREY, "dashed"))
         changes = [
@@ -65,11 +67,9 @@ def log_limits(series: list[Series]) -> tuple[float | None, None]:
     return values.max() / 2 if is_flat else None, None
 
 
-def cautions(history: History) -> list[str]:
+def cautions(history: History, rises: list[int]) -> list[str]:
     """What is amiss under the present settings."""
-    found, since = [], max(history.changes, default=0)
-    if rises := [n for n in history.rises if n > since]:
-        found.append(describe_rises(rises))
+    found = [describe_rises(rises)] if rises else []
     if history.J_T[-1] < -PERFECT:
         found.append(
             "J_T is below zero, so the log axis shows −J_T, dotted. Purifying a mixed state can "

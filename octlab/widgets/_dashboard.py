@@ -8,7 +8,7 @@ from typing import Any
 
 from octlab._checks import Array, whole_number
 from octlab.optimizers import Optimizer, Stop
-from octlab.optimizers.state import State
+from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets import _html, _saving
 from octlab.widgets._dashboard_view import MOST_ITERATIONS, DashboardView
 from octlab.widgets._timeline import Timeline
@@ -28,7 +28,7 @@ class Dashboard(RunningWidget):
     The optimiser is the one that was given, so other cells see its progress and may move it too.
 
     Args:
-        opt: A `Krotov` or `Grape` optimiser.
+        opt: `Krotov`, `Grape`, or an optimiser of your own.
         iterations: The most iterations that one press of Run does.
         initial: The label of the state whose populations are drawn first, such as `"01"`.
         pace: The most iterations a second, so that a small problem can be watched. `None` is
@@ -62,8 +62,8 @@ class Dashboard(RunningWidget):
         )
         self._view, self._timeline, self._budget = view, Timeline(opt), Budget(_SHARES)
         self._done = 0
-        self._seen: State | None = None
-        self._notice: tuple[State | None, str, _html.Tone] = None, "", "info"
+        self._seen: Snapshot | None = None
+        self._notice: tuple[Snapshot | None, str, _html.Tone] = None, "", "info"
         self._show(*view.arranged(list(self._buttons.values()), self._status))
         self._connect(view)
         self._refresh()
@@ -82,7 +82,7 @@ class Dashboard(RunningWidget):
     @property
     def pulses(self) -> dict[str, Array]:
         """The pulses on show, which are an earlier iteration's after sliding back."""
-        return self._opt.problem._controls.to_pulses(self._timeline.state.pulses)
+        return self._timeline.state.named_pulses
 
     def run(self, iterations: int | None = None) -> None:
         """Start a run from the iteration on show, and return at once; see `wait`."""
@@ -130,7 +130,7 @@ class Dashboard(RunningWidget):
                 self._view.settings.show(self._timeline.state, force=True)
         self._view.warn(self._timeline.state, warned)
         self._draw()
-        self._tell_peers()
+        self._presence.tell_peers()
 
     def _scrub(self) -> None:
         wanted = self._view.scrubber.value
@@ -139,7 +139,7 @@ class Dashboard(RunningWidget):
 
     def _look_at(self, iteration: int | None) -> None:
         self._worker.repeat(None)
-        self._take_over()
+        self._presence.take_over()
         self._timeline.look_at(self._opt.iteration if iteration is None else iteration)
         self._draw()
 
@@ -158,9 +158,9 @@ class Dashboard(RunningWidget):
         return paths
 
     def _follow(self) -> None:
-        if self._opt._state is not self._seen and not self.running:
+        if self._opt.runner.present is not self._seen and not self.running:
             # While another widget runs the optimiser, the slow parts would only hold it up.
-            busy = any(peer._is_iterating for peer in self._peers())
+            busy = self._presence.busy_peers()
             self._later(self._draw if busy else self._refresh, "refresh")
 
     def _refresh(self) -> None:
@@ -179,33 +179,33 @@ class Dashboard(RunningWidget):
         budget = self._budget
         if budget.allows("error"):
             with budget.spending("error", rest=1e-6):
-                self._view.evaluate_error(self._opt._state, record=True)
+                self._view.evaluate_error(self._opt.runner.present, record=True)
         elif budget.allows("populations"):
             with budget.spending("populations", rest=FRAME_SECONDS):
-                self._view.evaluate_populations(self._opt._state)
+                self._view.evaluate_populations(self._opt.runner.present)
         elif budget.allows("frame"):
             with budget.spending("frame", rest=FRAME_SECONDS):
                 self._draw()
-                self._tell_peers()
+                self._presence.tell_peers()
         else:
             with budget.working(), paced(self._pace):
                 stop = self._iterate()
             self._done += 1
             if stop is None and self._done >= self._view.limit.value:
                 text = "That was the limit. Press Run for more."
-                self._notice = self._opt._state, text, "info"
-            if self._notice[0] is self._opt._state:
+                self._notice = self._opt.runner.present, text, "info"
+            if self._notice[0] is self._opt.runner.present:
                 self._stop()
 
     def _advance(self) -> None:
         self._timeline.resume()
-        self._view.evaluate_error(self._opt._state, record=True)
+        self._view.evaluate_error(self._opt.runner.present, record=True)
         self._iterate()
 
     def _iterate(self) -> Stop | None:
-        if stop := self._opt._step():
+        if stop := self._opt.runner.step():
             tone: _html.Tone = "good" if stop.reason == "converged" else "warning"
-            self._notice = self._opt._state, stop.message, tone
+            self._notice = self._opt.runner.present, stop.message, tone
         return stop
 
     def _rewind(self) -> None:
@@ -227,7 +227,7 @@ class Dashboard(RunningWidget):
         state = self._timeline.state
         at, notice, tone = self._notice
         activity = "Stopped" if at is state else self._activity(state.iteration)
-        if state is not self._opt._state and not self.running:
+        if state is not self._opt.runner.present and not self.running:
             activity = f"Run goes on from here, in place of the run to {self._opt.iteration}."
         lines = [f"{self._view.figures(state)} · {activity}"]
         if at is state and tone == "info":

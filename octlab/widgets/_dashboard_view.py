@@ -5,9 +5,8 @@ import math
 import ipywidgets as ipw
 import numpy as np
 
-from octlab._checks import Array
-from octlab.optimizers import History, Optimizer
-from octlab.optimizers.state import State
+from octlab.optimizers import Optimizer
+from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets import _controls as controls
 from octlab.widgets import _html
 from octlab.widgets._convergence import Convergence, cautions
@@ -54,7 +53,6 @@ class DashboardView:
         self.saved = ipw.HTML()
         self.cautions: list[str] = []
         self._warned: tuple[object, list[str]] = None, []
-        self._error: tuple[Array | None, float] = None, math.nan
         self._last_error: tuple[int, float] | None = None
         self._populations_at = 0
         self._chosen: float | None = None
@@ -72,30 +70,24 @@ class DashboardView:
             controls.row(self.name, self.save, self.export, self.saved),
         ]
 
-    def evaluate_error(self, state: State, *, record: bool) -> None:
-        opt = self._opt
+    def evaluate_error(self, state: Snapshot, *, record: bool) -> None:
         try:
-            if record:
-                with opt._lock:
-                    if state is opt._state:
-                        self._error = state.pulses, opt.error
-            if math.isnan(self._error_of(state)):
-                self._error = state.pulses, opt.problem._error(state.pulses)
+            self._opt.runner.error(state, record=record)
         except MemoryError as error:
             # A gate too large for its error to be computed can still be optimised.
             self.warn(state, [str(error)])
 
-    def evaluate_populations(self, state: State) -> None:
+    def evaluate_populations(self, state: Snapshot) -> None:
         self.populations.draw(state.pulses)
         self._populations_at = state.iteration
 
-    def warn(self, state: State, warnings: list[str]) -> None:
+    def warn(self, state: Snapshot, warnings: list[str]) -> None:
         """Show warnings for as long as the states and weights of `state` are in use."""
         if warnings:
             self._warned = state.objective.logical, warnings
 
-    def draw(self, state: State, previous: Optimizer | None, running: bool) -> None:
-        history = self._opt.history
+    def draw(self, state: Snapshot, previous: Optimizer | None, running: bool) -> None:
+        runner, history = self._opt.runner, self._opt.history
         last = len(history) - 1
         shown = min(state.iteration, last)
         self.scrubber.max = last
@@ -103,10 +95,14 @@ class DashboardView:
             self.scrubber.value = last
         self.settings.show(state)
         # A slider that moved by itself during a run could not be taken hold of.
-        chosen = self.settings.show_chosen(history._records[shown].lambda_a, slide=not running)
+        chosen = self.settings.show_chosen(runner.record(state).lambda_a, slide=not running)
         self._chosen = chosen if running else None
+        # Merely looking does not enter an error in the optimiser's record.
+        errors = history.error.copy()
+        errors[shown] = runner.known_error(state)
         self.convergence.draw(
-            self._with_error(history, state, shown),
+            history,
+            errors,
             previous.history if previous else None,
             shown if shown < last else None,
         )
@@ -118,11 +114,12 @@ class DashboardView:
         known = np.flatnonzero(np.isfinite(history.error[: shown + 1]))
         self._last_error = (known[-1], history.error[known[-1]]) if len(known) else None
         warned = self._warned[1] if self._warned[0] is state.objective.logical else []
-        self.cautions = warned + (cautions(history) if shown == last else [])
+        rises = runner.faulty_rises(max(history.changes, default=0))
+        self.cautions = warned + (cautions(history, rises) if shown == last else [])
 
-    def figures(self, state: State) -> str:
+    def figures(self, state: Snapshot) -> str:
         parts = [f"Iteration {state.iteration}", f"J_T = {_html.number(state.J_T)}"]
-        name, error = error_name(self._opt.problem), self._error_of(state)
+        name, error = error_name(self._opt.problem), self._opt.runner.known_error(state)
         if not math.isnan(error):
             parts.append(f"{name} = {_html.number(error)}")
         elif self._last_error:
@@ -131,15 +128,3 @@ class DashboardView:
         if self._chosen:
             parts.append(f"λₐ = {_html.number(self._chosen)}")
         return " · ".join(parts)
-
-    def _error_of(self, state: State) -> float:
-        if self._error[0] is state.pulses:
-            return self._error[1]
-        records = self._opt._records[state.iteration : state.iteration + 1]
-        return records[0].error if records else math.nan
-
-    def _with_error(self, history: History, state: State, shown: int) -> History:
-        """With the error on show, which merely looking does not enter in the optimiser's record."""
-        records = list(history._records)
-        records[shown] = records[shown]._replace(error=self._error_of(state))
-        return History(records, history.changes, history._controls)

@@ -99,7 +99,7 @@ class IterationView(LiveWidget):
     @property
     def pulses(self) -> dict[str, Array]:
         """The pulses at the end of the iteration on show, which `opt.step()` gives too."""
-        return {name: pulse.copy() for name, pulse in self._trace.new_pulses.items()}
+        return self._trace.new.named_pulses
 
     @property
     def shares(self) -> dict[str, Array]:
@@ -148,20 +148,14 @@ class IterationView(LiveWidget):
             self._halt()
 
     def _go_on(self) -> None:
-        self._take_over()
-        with self._opt._lock:
-            if self._opt._state is self._traced:
-                self._opt._step()
+        self._presence.take_over()
+        self._opt.runner.step(only_from=self._trace.old)
         self._load()
-        self._tell_peers()
+        self._presence.tell_peers()
 
     def _load(self) -> None:
-        with self._opt._lock:
-            self._trace, self._traced = (
-                trace_next_iteration(self._opt, _MOST_FRAMES),
-                self._opt._state,
-            )
-        names = state_names(self._opt.problem, self._traced.objective)
+        self._trace = trace_next_iteration(self._opt, _MOST_FRAMES)
+        names = state_names(self._opt.problem, self._trace.old.objective)
         with self._quietly():
             self._position.max = 2 * len(self._trace.frames) - 1
             if names != self._names:
@@ -183,7 +177,7 @@ class IterationView(LiveWidget):
         (backward, frame), trace, problem = self._where(), self._trace, self._opt.problem
         self._states.draw(trace, self._state.value, frame, backward=backward)
         part, scale = self._parts[self._curve.value], self._axis.scale
-        old, new = part.of(trace.old_pulses) * scale, part.of(trace.new_pulses) * scale
+        old, new = part.of(trace.old.named_pulses) * scale, part.of(trace.new.named_pulses) * scale
         shares = part.of(trace.shares) * scale
         done = np.arange(len(old)) < (0 if backward else trace.frames[frame])
         now = [(problem.tlist[trace.frames[frame]], "←σ" if backward else "ρ→")]
@@ -220,15 +214,15 @@ class IterationView(LiveWidget):
         elif frame < len(trace.frames) - 1:
             doing = f"Forward, {time}: σ and ρ give the update, and ρ moves on under the new pulse."
         else:
-            old, new = _html.number(trace.old_J_T), _html.number(trace.new_J_T)
+            old, new = _html.number(trace.old.J_T), _html.number(trace.new.J_T)
             doing, tone = f"Done: J_T goes from {old} to {new}.", "good"
-            if trace.new_J_T > trace.old_J_T + stops.PERFECT:
+            if trace.new.J_T > trace.old.J_T + stops.PERFECT:
                 doing, tone = f"{doing} It rises, because λₐ is too small.", "warning"
-        lines = [f"Iteration {trace.iteration + 1} · {doing}"]
-        if trace.obstacle:
-            lines.append(_OBSTACLES[trace.obstacle])
+        lines = [f"Iteration {trace.new.iteration} · {doing}"]
+        if trace.new.obstacle:
+            lines.append(_OBSTACLES[trace.new.obstacle])
             tone = "warning"
-        if self._opt._state is not self._traced:
+        if self._opt.runner.present is not self._trace.old:
             lines.append("The optimiser has moved since. Next iteration catches up with it.")
         self._status.value = _html.message("\n".join(lines), tone)
 

@@ -18,15 +18,15 @@ class Knots:
     """Evenly spaced knots. Their values are an array of shape (knots, columns)."""
 
     def __init__(self, problem: Problem, count: int) -> None:
-        self._problem, self._controls = problem, problem._controls
+        self._problem, self._controls = problem, problem.system.controls
         self.times = np.linspace(problem.tlist[0], problem.tlist[-1], count)
         guess = [np.interp(self.times, problem.midpoints, c) for c in self._controls.guess.T]
-        self.of_guess = frozen(self._controls.clip(np.transpose(guess)))
+        self.of_guess = frozen(self._controls.bounds.clip(np.transpose(guess)))
 
     def limits(self, column: int) -> tuple[float, float]:
         """The bounds on one column, infinite where there are none."""
-        low, high, _ = self._controls.limits[column]
-        radius = self._controls.limits[self._siblings(column), 2].min()
+        low, high, _ = self._controls.bounds.limits[column]
+        radius = self._controls.bounds.limits[self._siblings(column), 2].min()
         return max(low, -radius), min(high, radius)
 
     def moved(self, values: Array, column: int, wanted: Array) -> Array:
@@ -45,7 +45,7 @@ class Knots:
         """The columns of the pulses. This interpolation is smooth, and never overshoots a knot."""
         with np.errstate(over="ignore"):
             smooth = PchipInterpolator(self.times, values)(self._problem.midpoints)
-        return frozen(self._controls.clip(smooth))
+        return frozen(self._controls.bounds.clip(smooth))
 
     def reach(self, values: Array, column: int) -> tuple[float, float]:
         """A range to drag in: room above the guess and the knots, and for a whole turn."""
@@ -101,7 +101,7 @@ class KnotPlot:
 
     def draw(self, columns: Array, column: int) -> None:
         problem, scale = self._problem, self.axis.scale
-        guess = on_intervals(problem, problem._controls.guess[:, column] * scale)
+        guess = on_intervals(problem, problem.system.controls.guess[:, column] * scale)
         series = [
             Series(
                 part.label,

@@ -1,26 +1,19 @@
 """A widget that works in the background, and keeps in step with the notebook around it."""
 
 import threading
-import weakref
 from collections.abc import Sequence
-from concurrent import futures
-from functools import cache
 from typing import Any
-
-from IPython import get_ipython
 
 from octlab import _interrupts
 from octlab._checks import positive_number
 from octlab.optimizers import Optimizer
 from octlab.widgets._base import LabWidget
+from octlab.widgets._presence import LIVE, Presence, running_cell
 from octlab.widgets._worker import Job, Worker
-
-_LONGEST_TAKEOVER = 10
-_WIDGETS: "weakref.WeakValueDictionary[int, LiveWidget]" = weakref.WeakValueDictionary()
 
 
 class LiveWidget(LabWidget):
-    """Leaves to its worker whatever is slow or takes an optimiser's lock.
+    """Leaves to its worker whatever is slow, or may have to wait for an optimiser.
 
     A control queues its job with `_later` and returns. A public method uses `_now`, which waits
     for the job and raises its exception.
@@ -28,9 +21,11 @@ class LiveWidget(LabWidget):
 
     def __init__(self, question: str, caption: str, optimizers: Sequence[Optimizer] = ()) -> None:
         self._worker, self._thread_flags = Worker(), threading.local()
-        self._optimizers = tuple(optimizers)
         self._cancellation = _interrupts.Cancellation()
-        self._cells = {_running_cell()}
+        runners = {opt.runner for opt in optimizers}
+        self._presence = Presence(
+            runners, self._worker, self._is_iterating, self._halt, self._follow, self._retire
+        )
         super().__init__(question, caption)
         self._view_count = 0
         self.observe(lambda change: None if change.new else self._retire(), "_view_count")
@@ -51,12 +46,12 @@ class LiveWidget(LabWidget):
 
     def close(self) -> None:
         """Stop any run, and remove the widget from the notebook."""
-        if _WIDGETS.pop(id(self), None) is not None:
+        if LIVE.pop(id(self), None) is not None:
             self._retire()
         super().close()
 
     def _repr_mimebundle_(self, **keywords: Any) -> Any:
-        self._cells.add(_running_cell())
+        self._presence.cells.add(running_cell())
         return super()._repr_mimebundle_(**keywords)
 
     # For each thread, so that the worker's updates never swallow what a student does meanwhile.
@@ -70,8 +65,7 @@ class LiveWidget(LabWidget):
 
     def _go_live(self) -> None:
         """Join the notebook's other widgets. A subclass calls this once it is built."""
-        _WIDGETS[id(self)] = self
-        _watch_cells()
+        self._presence.join(self)
 
     def _halt(self) -> None:
         """Stop running, without waiting."""
@@ -101,34 +95,14 @@ class LiveWidget(LabWidget):
     def _retire(self) -> None:
         """The widget's output is gone, or is about to be replaced."""
         self._halt()
-        if self._optimizers:
-            self._later(self._release_buffers)
+        self._let_rest()
 
-    def _release_buffers(self) -> None:
-        for opt in self._optimizers:
-            with opt._lock:
-                opt._release_buffers()
+    def _let_rest(self) -> None:
+        for runner in self._presence.runners:
+            self._later(runner.rest, runner)
 
-    def _peers(self) -> list["LiveWidget"]:
-        """The other widgets that share an optimiser with this one."""
-        mine = set(map(id, self._optimizers))
-        return [w for w in _all() if w is not self and mine & set(map(id, w._optimizers))]
-
-    @property
     def _is_iterating(self) -> bool:
         return False
-
-    def _take_over(self) -> None:
-        """Stop the runs of other widgets on the same optimisers. It waits, so it is for jobs."""
-        for peer in self._peers():
-            if peer._is_iterating:
-                peer._halt()
-                # With a limit, in case that widget is waiting for this one.
-                futures.wait([peer._worker.submit(lambda: None)], _LONGEST_TAKEOVER)
-
-    def _tell_peers(self) -> None:
-        for peer in self._peers():
-            peer._follow()
 
     def _later(self, job: Job, key: object = None) -> None:
         def reporting() -> None:
@@ -156,30 +130,3 @@ class LiveWidget(LabWidget):
                 self._halt()
 
         return self._worker.repeat(self._cancellable(halting))
-
-
-def _all() -> list[LiveWidget]:
-    return [widget for reference in _WIDGETS.valuerefs() if (widget := reference()) is not None]
-
-
-def _running_cell() -> str | None:
-    request = getattr(get_ipython(), "parent_header", None) or {}
-    return request.get("metadata", {}).get("cellId")
-
-
-@cache
-def _watch_cells() -> None:
-    if shell := get_ipython():
-        shell.events.register("pre_run_cell", _before_cell)
-        shell.events.register("post_run_cell", _after_cell)
-
-
-def _before_cell(info: Any) -> None:
-    for widget in _all():
-        if info.cell_id is not None and info.cell_id in widget._cells:
-            widget._retire()
-
-
-def _after_cell(result: Any) -> None:
-    for widget in _all():
-        widget._follow()

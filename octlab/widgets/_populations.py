@@ -30,7 +30,9 @@ class Populations:
         self._states: dict[str, Any] = {label: label for label in labels}
         options = [(_ket(label), label) for label in labels]
         if isinstance(problem, GateProblem):
-            self._states[_SUPERPOSITION] = problem._basis.sum(axis=1) / np.sqrt(problem.d)
+            self._states[_SUPERPOSITION] = problem.system.goal.basis.sum(axis=1) / np.sqrt(
+                problem.d
+            )
             options.append(("|+⟩", _SUPERPOSITION))
         else:
             self._states[_OWN] = None

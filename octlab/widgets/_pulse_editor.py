@@ -17,6 +17,7 @@ from octlab.widgets._dashboard import Dashboard
 from octlab.widgets._knots import KnotPlot, Knots
 from octlab.widgets._live import LiveWidget
 from octlab.widgets._populations import Populations, error_name
+from octlab.widgets._presence import LIVE
 from octlab.widgets._pulse_plots import quadratures
 from octlab.widgets._transport import checked_optimizer
 
@@ -82,7 +83,7 @@ class PulseEditor(LiveWidget):
     @property
     def pulses(self) -> dict[str, Array]:
         """The drawn pulses: for each control's name, one value an interval."""
-        return self._problem._controls.to_pulses(self._columns)
+        return self._problem.system.controls.to_pulses(self._columns)
 
     @property
     def error(self) -> float:
@@ -93,7 +94,7 @@ class PulseEditor(LiveWidget):
     def best_pulses(self) -> dict[str, Array]:
         """The drawn pulses with the lowest error so far."""
         self.wait()
-        return self._problem._controls.to_pulses(self._knots.pulses(self._best[0]))
+        return self._problem.system.controls.to_pulses(self._knots.pulses(self._best[0]))
 
     @property
     def best_error(self) -> float:
@@ -108,14 +109,14 @@ class PulseEditor(LiveWidget):
 
     def move(self, control: str, knot: int, value: complex) -> None:
         """Set a knot, counted from 0, in the problem's units, or as near as the bound allows."""
-        one_of("control", control, self._problem._controls.names)
+        one_of("control", control, self._problem.system.controls.names)
         knot = whole_number("knot", knot, 0, len(self._values) - 1)
         columns = [k for k, part in enumerate(self._parts) if part.name == control]
         is_pair = len(columns) == 2 and isinstance(value, complex)
         parts = [value.real, value.imag] if is_pair else [value, 0.0][: len(columns)]
         values = np.array(self._values)
         values[knot, columns] = [finite_number("value", part) for part in parts]
-        self._edit(self._problem._controls.clip(values), object())
+        self._edit(self._problem.system.controls.bounds.clip(values), object())
         self._now(self._score)
 
     def undo(self) -> None:
@@ -234,7 +235,7 @@ class PulseEditor(LiveWidget):
         with self._editing:
             values, columns = self._values, self._columns
         if self._scored[0] is not values or math.isnan(self._scored[1]):
-            self._scored = values, self._problem._error(columns)
+            self._scored = values, self._problem.system.error(columns)
             self._best = min(self._best, self._scored, key=lambda scored: scored[1])
             name = error_name(self._problem)
             self._scores.value = _html.readouts(
@@ -250,12 +251,12 @@ class PulseEditor(LiveWidget):
         made = self._method(self._problem.replace(guess=self.pulses))
         self._handed.append(checked_optimizer("the result of method", made))
         earlier, self._dashboard = self._dashboard, Dashboard(made)
-        self._dashboard._cells = self._cells
+        LIVE[id(self._dashboard)].cells = self._presence.cells
         self._below.children = [self._dashboard]
         if earlier:
             earlier.close()
         return made
 
     def _retire(self) -> None:
-        if self._dashboard:
-            self._dashboard._retire()
+        if below := LIVE.get(id(self._dashboard)):
+            below.retire()

@@ -35,7 +35,9 @@ class Quadrature(NamedTuple):
 
 def quadratures(problem: Problem) -> list[Quadrature]:
     found = []
-    for name, term in zip(problem._controls.names, problem._controls.terms, strict=True):
+    for name, term in zip(
+        problem.system.controls.names, problem.system.controls.terms, strict=True
+    ):
         if isinstance(term, Drive):
             found += [Quadrature(f"Re {name}", name, False), Quadrature(f"Im {name}", name, True)]
         else:
@@ -45,7 +47,7 @@ def quadratures(problem: Problem) -> list[Quadrature]:
 
 def control_colours(problem: Problem) -> dict[str, str]:
     """A control that is called "red" is drawn red."""
-    names = problem._controls.names
+    names = problem.system.controls.names
     free = [c for c in SERIES if c not in {_NAMED_COLOURS.get(name) for name in names}]
     return {name: _NAMED_COLOURS.get(name, free[k % len(free)]) for k, name in enumerate(names)}
 
@@ -71,7 +73,9 @@ class PulsePlots(ipw.VBox):
 
     def __init__(self, problem: Problem, height: int) -> None:
         self._problem, self._colours = problem, control_colours(problem)
-        self._drives = [term.name for term in problem._controls.terms if isinstance(term, Drive)]
+        self._drives = [
+            term.name for term in problem.system.controls.terms if isinstance(term, Drive)
+        ]
         self._rate, self._frequency = (
             axes.pulse_axis(problem, modulus=True),
             axes.frequency_axis(problem),
@@ -95,7 +99,7 @@ class PulsePlots(ipw.VBox):
         if columns is self._drawn_for:
             return
         self._drawn_for, problem = columns, self._problem
-        pulses, guess = problem._controls.to_pulses(columns), problem.guess
+        pulses, guess = problem.system.controls.to_pulses(columns), problem.guess
         self.amplitude.draw(self._paired(self._amplitudes(guess), self._amplitudes(pulses)))
         if self._drives:
             self.phase.draw(self._paired(self._phases(guess), self._phases(pulses)))

@@ -145,7 +145,7 @@ class Race(RunningWidget):
 
     def _tick(self) -> None:
         budget, contenders = self._budget, self._contenders()
-        unmeasured = [r for r in self._racers if math.isnan(r.opt._records[-1].error)]
+        unmeasured = [r for r in self._racers if math.isnan(r.record.error)]
         if not contenders:
             self._stop()
         elif fresh := [racer for racer in unmeasured if racer.opt.iteration == 0]:
@@ -156,7 +156,7 @@ class Race(RunningWidget):
         elif budget.allows("frame"):
             with budget.spending("frame", rest=FRAME_SECONDS):
                 self._draw()
-                self._tell_peers()
+                self._presence.tell_peers()
         else:
             pace = self._pace if self._unit.value != "seconds" else None
             with budget.working(), paced(pace and pace * len(contenders)):
@@ -173,13 +173,13 @@ class Race(RunningWidget):
             racer.measured_at = -1
 
     def _complete(self, *, record: bool) -> None:
-        self._seen = [racer.opt._state for racer in self._racers]
+        self._seen = [racer.opt.runner.present for racer in self._racers]
         for racer in self._racers:
             racer.measure(record=record)
 
     def _follow(self) -> None:
-        if self._seen != [racer.opt._state for racer in self._racers] and not self.running:
-            busy = any(peer._is_iterating for peer in self._peers())
+        if self._seen != [racer.opt.runner.present for racer in self._racers] and not self.running:
+            busy = self._presence.busy_peers()
             self._later(self._draw if busy else self._refresh, "refresh")
 
     def _refresh(self) -> None:
@@ -196,7 +196,7 @@ class Race(RunningWidget):
             errors += error_series(racer.label, x, known, racer.colour)
             functionals.append(Series(racer.label, x, history.J_T, racer.colour))
             stop, latest = racer.stop, errors[-1].y[-1:]
-            remark = stop.reason if stop else "J_T rose" if history.rises else ""
+            remark = stop.reason if stop else "J_T rose" if racer.opt.runner.faulty_rises(0) else ""
             figures = [
                 str(len(history) - 1),
                 str(history.propagations[-1]),

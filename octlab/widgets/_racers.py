@@ -1,12 +1,12 @@
 """The optimisers in a Race, and their table."""
 
-import math
 from collections.abc import Mapping
 
 from octlab._checks import shown
 from octlab._palette import SERIES
 from octlab.optimizers import Optimizer, Stop
-from octlab.optimizers.state import State
+from octlab.optimizers.history import Record
+from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets import _html
 from octlab.widgets._timeline import Timeline
 from octlab.widgets._transport import checked_optimizer
@@ -19,18 +19,20 @@ class Racer:
         self.label, self.opt, self.colour = label, opt, colour
         self.timeline = Timeline(opt)
         self.measured_at = -1
-        self._stop: tuple[State | None, Stop | None] = None, None
-        self._error: tuple[State | None, float] = None, math.nan
+        self._stop: tuple[Snapshot | None, Stop | None] = None, None
 
     @property
     def stop(self) -> Stop | None:
-        return self._stop[1] if self._stop[0] is self.opt._state else None
+        return self._stop[1] if self._stop[0] is self.opt.runner.present else None
 
     @property
     def error(self) -> float:
         """Of the present pulses, or NaN if that is not known yet."""
-        state, error = self._error
-        return error if state is self.opt._state else self.opt._records[-1].error
+        return self.opt.runner.known_error(self.opt.runner.present)
+
+    @property
+    def record(self) -> Record:
+        return self.opt.runner.record(self.opt.runner.present)
 
     @property
     def staleness(self) -> float:
@@ -38,18 +40,17 @@ class Racer:
         return 1 - self.measured_at / max(self.opt.iteration, 1)
 
     def spent(self, unit: str) -> float:
-        return self.opt.iteration if unit == "iterations" else getattr(self.opt._records[-1], unit)
+        return self.opt.iteration if unit == "iterations" else getattr(self.record, unit)
 
     def step(self) -> None:
-        stop = self.opt._step()
-        self._stop = self.opt._state, stop
+        stop = self.opt.runner.step()
+        self._stop = self.opt.runner.present, stop
 
     def measure(self, *, record: bool) -> None:
-        state = self.opt._state
+        state = self.opt.runner.present
+        self.opt.runner.error(state, record=record)
         if record:
-            self.measured_at, _ = state.iteration, self.opt.error
-        elif math.isnan(self.error):
-            self._error = state, self.opt.problem._error(state.pulses)
+            self.measured_at = state.iteration
 
 
 def checked_racers(optimizers: Mapping[str, Optimizer]) -> list[Racer]:

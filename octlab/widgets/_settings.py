@@ -10,20 +10,12 @@ import numpy as np
 
 from octlab._checks import shown
 from octlab.optimizers import Krotov, Optimizer
-from octlab.optimizers.state import State
+from octlab.optimizers.snapshot import Snapshot
 from octlab.problems import GateProblem
 from octlab.theory import STATE_SETS
 from octlab.widgets import _controls as controls
 
 _CUSTOM = "custom"
-
-
-def settings_of(opt: Optimizer, state: State) -> dict[str, Any]:
-    """The arguments of `opt.configure` that give the settings of `state`."""
-    objective = state.objective
-    states = list(objective.logical) if objective.name == _CUSTOM else objective.name
-    settings: dict[str, Any] = {"states": states, "weights": objective.weights}
-    return settings | ({"lambda_a": state.lambda_a} if isinstance(opt, Krotov) else {})
 
 
 class Settings:
@@ -46,7 +38,7 @@ class Settings:
             "",
             placeholder="equal",
         )
-        norms, tlist = opt.problem._controls.norms, opt.problem.tlist
+        norms, tlist = opt.problem.system.controls.norms, opt.problem.tlist
         self._chosen = _mean(np.ptp(tlist) * norms**2 / 10)
         centre = round(math.log10(self._chosen))
         self.lambda_a = controls.log_slider(
@@ -71,7 +63,7 @@ class Settings:
                 {"lambda_a": None} if self.automatic.value else self._fixed(self._chosen)
             )
 
-    def show(self, state: State, *, force: bool = False) -> None:
+    def show(self, state: Snapshot, *, force: bool = False) -> None:
         """Touches nothing unless the settings differ, so that a student can type during a run."""
         objective, given = state.objective, state.lambda_a
         if not force and self._shown[0] is objective and self._shown[1] == given:

@@ -6,8 +6,8 @@ import numpy as np
 from octlab._checks import Array
 from octlab._palette import BLUE, ORANGE
 from octlab.analysis._dynamics import logical_labels
+from octlab.landscape.objective import Objective
 from octlab.optimizers.iteration_trace import IterationTrace
-from octlab.optimizers.objective import Objective
 from octlab.problems import Problem
 from octlab.widgets import _html
 from octlab.widgets._bloch import Arrow, bloch_sphere, bloch_vectors
@@ -40,7 +40,7 @@ class StateView(ipw.HTML):
     def __init__(self, problem: Problem) -> None:
         super().__init__()
         self._labels = problem.labels
-        self._is_logical = (abs(problem._basis) ** 2).sum(axis=1) > 0.5
+        self._is_logical = (abs(problem.system.goal.basis) ** 2).sum(axis=1) > 0.5
         self.drawn: dict[str, Array] = {}
 
     def draw(self, trace: IterationTrace, state: int, frame: int, *, backward: bool) -> None:

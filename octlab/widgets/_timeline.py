@@ -2,13 +2,10 @@
 
 import copy
 import warnings
-from dataclasses import replace
 from typing import Any
 
-from octlab.optimizers import Krotov, OptimizationWarning, Optimizer
-from octlab.optimizers.objective import checked_objective
-from octlab.optimizers.state import State
-from octlab.widgets._settings import settings_of
+from octlab.optimizers import OptimizationWarning, Optimizer
+from octlab.optimizers.snapshot import Snapshot
 
 
 class Timeline:
@@ -20,54 +17,45 @@ class Timeline:
 
     def __init__(self, opt: Optimizer) -> None:
         self._opt = opt
-        self._past: tuple[State, State] | None = None  # with the present that it was seen from
+        self._past: tuple[Snapshot, Snapshot] | None = (
+            None  # with the present that it was seen from
+        )
         self.previous: Optimizer | None = None
 
     @property
-    def state(self) -> State:
+    def state(self) -> Snapshot:
         """The state on show. It is the present again as soon as the optimiser moves."""
-        past, present = self._past, self._opt._state
+        past, present = self._past, self._opt.runner.present
         return past[0] if past and past[1] is present else present
 
     def look_at(self, iteration: int) -> None:
-        with self._opt._lock:
-            self._past = self._opt._state_at(iteration), self._opt._state
+        present = self._opt.runner.present
+        past = self._opt.runner.at(iteration)
+        self._past = None if past is present else (past, present)
 
     def configure(self, changes: dict[str, Any]) -> list[str]:
         """Change the settings of the state on show, and return the warnings."""
-        opt = self._opt
-        with opt._lock, warnings.catch_warnings(record=True) as caught:
+        runner = self._opt.runner
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", OptimizationWarning)
-            if self.state is opt._state:
-                opt.configure(**changes)
+            if (past := self._past) and past[1] is runner.present:
+                self._past = runner.configured(past[0], **changes), past[1]
             else:
-                self._past = self._configured(self.state, changes), opt._state
+                runner.configure(**changes)
         return [str(w.message) for w in caught if issubclass(w.category, OptimizationWarning)]
 
     def resume(self) -> None:
         """Make the state on show the optimiser's own."""
-        if self.state is not self._opt._state:
+        if self.state is not self._opt.runner.present:
             self.restart_from(self.state.iteration)
         self._past = None
 
     def restart_from(self, iteration: int) -> None:
         """Rewind, but keep the settings on show."""
-        opt = self._opt
-        with opt._lock:
-            settings = settings_of(opt, self.state)
-            if iteration < opt.iteration:
-                self.previous = copy.copy(opt)
-                opt.rewind(iteration)
-            self._past = None
-            self.configure(settings)
-
-    def _configured(self, state: State, changes: dict[str, Any]) -> State:
-        opt = self._opt
-        if "lambda_a" in changes and isinstance(opt, Krotov):
-            state = replace(state, lambda_a=opt._checked_lambda_a(changes["lambda_a"]))
-        if "states" in changes or "weights" in changes:
-            states = changes.get("states", settings_of(opt, state)["states"])
-            objective = checked_objective(opt.problem, states, changes.get("weights"))
-            evaluated = opt._evaluated(state.pulses, objective, state.iteration)
-            state = replace(evaluated, lambda_a=state.lambda_a)
-        return state
+        opt, shown = self._opt, self.state
+        if iteration < opt.iteration:
+            self.previous = copy.copy(opt)
+            opt.rewind(iteration)
+        self._past = None
+        states, weights = shown.objective.states, shown.objective.weights
+        self.configure({"states": states, "weights": weights, "lambda_a": shown.lambda_a})

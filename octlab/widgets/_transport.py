@@ -75,7 +75,6 @@ class RunningWidget(LiveWidget):
         self._cancel()
         self._now(self._start_over)
 
-    @property
     def _is_iterating(self) -> bool:
         return self.running
 
@@ -91,7 +90,7 @@ class RunningWidget(LiveWidget):
     def _begin(self) -> None:
         if not self.running:
             with self._reporting_errors():
-                self._take_over()
+                self._presence.take_over()
                 self._prepare()
                 self._keep_doing(self._tick)
                 self._show_status()
@@ -107,14 +106,14 @@ class RunningWidget(LiveWidget):
             self._is_pausing = True
             self._show_status()
             self._later(self._settle, "settle")
-            self._later(self._release_buffers, "release")
+            self._let_rest()
 
     def _one_step(self) -> Job:
         advance = self._cancellable(self._advance)
 
         def step() -> None:
             self._worker.repeat(None)
-            self._take_over()
+            self._presence.take_over()
             if advance():
                 self._settle()
             else:
@@ -128,7 +127,7 @@ class RunningWidget(LiveWidget):
 
     def _start_over(self) -> None:
         self._worker.repeat(None)
-        self._take_over()
+        self._presence.take_over()
         self._rewind()
         self._settle()
 
@@ -138,7 +137,7 @@ class RunningWidget(LiveWidget):
         self._draw()
         self._complete(record=True)
         self._draw()
-        self._tell_peers()
+        self._presence.tell_peers()
 
     def _show_status(self) -> None:
         with self._status_lock:

@@ -6,7 +6,7 @@ import qutip
 from scipy.stats import unitary_group
 
 from octlab import Control, GateProblem, Krotov, OptimizationWarning, models, theory
-from octlab.optimizers.blind_spots import tell_gates_apart
+from octlab.landscape.blind_spots import tell_gates_apart
 
 X, Z = qutip.sigmax(), qutip.sigmaz()
 TLIST = np.linspace(0, 5, 101)

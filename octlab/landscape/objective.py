@@ -9,17 +9,23 @@ import numpy as np
 from octlab._checks import Array, frozen, normalised_weights, one_of, shown
 from octlab._warnings import warn
 from octlab.engine import layout, memory
-from octlab.optimizers import blind_spots
+from octlab.engine.propagator import TOLERANCE
+from octlab.landscape import blind_spots
 from octlab.problems import GateProblem, Problem, StateProblem, operators
+from octlab.problems.system import System
 from octlab.theory import STATE_SETS, state_set
 
 DEFAULT_STATES = "2d"
+
+# The substeps are chosen again once the pulses have changed by this fraction.
+_RESPLIT_AFTER = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
     """J_T = Σ wᵢ(1 − Re⟨idealᵢ, ρᵢ(T)⟩), where each ideal state is divided by its purity."""
 
+    system: System
     name: str  # one of STATE_SETS, "custom", or "initial" for a StateProblem
     logical: Array  # the initial states on the logical subspace
     weights: Array
@@ -28,6 +34,11 @@ class Objective:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    @property
+    def states(self) -> str | list[Array]:
+        """As a user gives them."""
+        return list(self.logical) if self.name == "custom" else self.name
 
     @property
     def costates(self) -> Array:
@@ -41,7 +52,16 @@ class Objective:
         return self.name == "full" and not np.ptp(self.weights)
 
     def terms(self, finals: Array) -> Array:
-        return 1 - np.einsum("sij,sij->s", self.ideals.conj(), finals).real
+        return frozen(1 - np.einsum("sij,sij->s", self.ideals.conj(), finals).real)
+
+    def enough_splits(self, pulses: Array, least: int = 1, tolerance: float = TOLERANCE) -> int:
+        propagator, measure = self.system.propagator, self.system.goal.logical_part
+        return propagator.enough_splits(pulses, self.initial, measure, least, tolerance)
+
+    def evaluated(self, pulses: Array) -> "Point":
+        splits = self.enough_splits(pulses)
+        terms = self.terms(self.system.propagator.final(pulses, self.initial, splits))
+        return Point(self, pulses, terms, splits, pulses)
 
     def least_error(self, terms: Array) -> float:
         """A free lower limit on the gate error, where the logical states are among the states."""
@@ -62,14 +82,35 @@ class Objective:
         return text
 
 
-def build_objective(problem: Problem, name: str, logical: Array, weights: Array) -> Objective:
-    if isinstance(problem, GateProblem):
-        ideals = problem._target @ logical @ problem._target.conj().T
-    else:
-        ideals = problem._target[np.newaxis]
-    purities = np.einsum("sij,sij->s", ideals.conj(), ideals).real
-    ideals = problem._embedded(ideals / purities[:, None, None])
-    return Objective(name, frozen(logical), frozen(weights), problem._embedded(logical), ideals)
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Pulses with their J_T. Never changed in place, so that points can share arrays."""
+
+    objective: Objective
+    pulses: Array  # real, of shape (intervals, columns)
+    terms: Array
+    splits: int  # steps in the longest interval
+    split_for: Array  # the pulses for which that number was chosen
+
+    @property
+    def J_T(self) -> float:
+        return float(self.objective.weights @ self.terms)
+
+    @property
+    def named_pulses(self) -> dict[str, Array]:
+        return self.objective.system.controls.to_pulses(self.pulses)
+
+    def is_far_from(self, pulses: Array) -> bool:
+        """Whether these pulses may need other substeps."""
+        norms = self.objective.system.controls.norms
+        moved = np.linalg.norm((pulses - self.split_for) * norms)
+        return bool(moved > _RESPLIT_AFTER * np.linalg.norm(self.split_for * norms))
+
+
+def build_objective(system: System, name: str, logical: Array, weights: Array) -> Objective:
+    ideals, embedded = system.goal.ideals(logical), system.goal.embedded
+    ideals = embedded(ideals / np.einsum("sij,sij->s", ideals.conj(), ideals).real[:, None, None])
+    return Objective(system, name, frozen(logical), frozen(weights), embedded(logical), ideals)
 
 
 def checked_objective(problem: Problem, states: Any, weights: Any) -> Objective:
@@ -85,12 +126,12 @@ def checked_objective(problem: Problem, states: Any, weights: Any) -> Objective:
     weights = normalised_weights(weights, len(logical))
     if isinstance(problem, GateProblem) and (name in ("2", "custom") or not weights.all()):
         _warn_of_blind_spots(problem, name, logical[weights > 0])
-    return build_objective(problem, name, logical, weights)
+    return build_objective(problem.system, name, logical, weights)
 
 
 def require_memory(problem: Problem, count: int) -> None:
     """Room for the states at every time, two sets of unitaries, and a few copies of the states."""
-    intervals, levels = len(problem._tlist) - 1, problem.dimension
+    intervals, levels = len(problem.system.tlist) - 1, problem.dimension
     matrices = (intervals + 1) * (layout.pairs(count) + 2) + 8 * count
     fewer_states = 'fewer states (states="3" is enough for any gate), ' if count > 3 else ""
     memory.require(
@@ -119,14 +160,15 @@ def _warn_of_blind_spots(problem: GateProblem, name: str, states: Array) -> None
     subject = {"2": 'states="2"', "custom": "This set of states"}.get(
         name, "With these weights, the set of states"
     )
+    system, target = problem.system, problem.system.goal.target
     graded = np.diag(np.arange(problem.d) / problem.d)
     if not blind_spots.tell_gates_apart(np.array([*states, graded])):
         cause = "cannot tell all gates apart"
-    elif abs(problem._target - np.diag(problem._target.diagonal())).max() > 1e-8:
+    elif abs(target - np.diag(target.diagonal())).max() > 1e-8:
         cause = "only tells diagonal gates apart, and this target is not diagonal"
     else:
-        generators = np.array([problem._drift, *problem._controls.operators, *problem._jumps])
-        if (pair := blind_spots.connected_kets(generators, problem._basis)) is None:
+        generators = np.array([system.drift, *system.controls.operators, *system.jumps])
+        if (pair := blind_spots.connected_kets(generators, system.goal.basis)) is None:
             return
         cause = (
             "only tells diagonal gates apart, and this system can make others, since it "
@@ -140,7 +182,8 @@ def _logical(problem: GateProblem, name: str, state: Any) -> Array:
     array = operators.dense(name, state)
     if problem.d == problem.dimension or array.shape[:1] != (problem.dimension,):
         return operators.density_matrix(name, array, problem.d)
-    logical = problem._logical_part(operators.density_matrix(name, array, problem.dimension))
+    logical = operators.density_matrix(name, array, problem.dimension)
+    logical = problem.system.goal.logical_part(logical)
     if (inside := np.trace(logical).real) < 1 - operators.TOLERANCE:
         raise ValueError(
             f"{name} must lie in the span of the problem's basis, but had only {inside:.3g} of "
@@ -156,9 +199,9 @@ def _transfer_states(problem: StateProblem, states: Any) -> Array:
             f"state, but was {shown(states)}."
         )
     require_memory(problem, 1)
-    if np.vdot(problem._target, problem._target).real < 1 - 1e-6:
+    if np.vdot(problem.system.goal.target, problem.system.goal.target).real < 1 - 1e-6:
         warn(
             "The target is a mixed state. J_T measures overlap, which a purer state can raise "
             "further, so J_T may fall while the error grows. Follow opt.error."
         )
-    return problem._initial[np.newaxis]
+    return problem.system.goal.initial[np.newaxis]

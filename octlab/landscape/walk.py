@@ -1,0 +1,57 @@
+"""A way across the landscape from point to point, and what it has cost."""
+
+import numpy as np
+
+from octlab._checks import Array, frozen
+from octlab.landscape.objective import Point
+from octlab.landscape.space import Space
+from octlab.landscape.sweeps import Sweeps
+
+
+class Walk:
+    """Only the last point is remembered, so its results depend on the start and the way alone.
+
+    Attributes:
+        point: The last that was visited.
+        cost: The sweeps so far, for one who has the forward sweep of the start already.
+        slope: That of the first gradient asked for, if there was one.
+    """
+
+    def __init__(self, space: Space, sweeps: Sweeps, start: Point, *, adapts: bool = True) -> None:
+        self._space, self._sweeps, self._adapts = space, sweeps, adapts
+        self.point, self.cost = start, 0
+        self._gradients: tuple[tuple[Point, Array], ...] = ()  # the first and the last
+
+    @property
+    def slope(self) -> float:
+        for point, gradient in self._gradients:
+            return self._space.slope(self._space.vector(point.pulses), gradient)
+        return np.nan
+
+    def visit(self, x: Array) -> Point:
+        pulses, last = self._space.pulses(x), self.point
+        if np.array_equal(pulses, last.pulses):
+            return last
+        splits, split_for = self._splits(last, pulses)
+        terms = self._sweeps.forward(last.objective, pulses, splits)
+        self.point = point = Point(last.objective, pulses, terms, splits, split_for)
+        self.cost += 1
+        return point
+
+    def gradient(self, point: Point) -> Array:
+        known = self._gradients
+        if not known or known[-1][0] is not point:
+            gradient = frozen(self._space.vector(self._sweeps.gradient(point)))
+            self._gradients = known = (*known[:1], (point, gradient))
+            self.cost += 1
+        return known[-1][1]
+
+    def _splits(self, last: Point, pulses: Array) -> tuple[int, Array]:
+        propagator = last.objective.system.propagator
+        if not self._adapts or not (
+            last.is_far_from(pulses) or propagator.fewest_splits(pulses) > last.splits
+        ):
+            return last.splits, last.split_for
+        # Fewer substeps would make the function jump, so only a wild trial is forgotten.
+        now, before = (propagator.drive_norms(p).max() for p in (pulses, last.split_for))
+        return last.objective.enough_splits(pulses, last.splits if 2 * now > before else 1), pulses

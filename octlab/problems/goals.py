@@ -1,0 +1,75 @@
+"""What the pulses are to achieve, as plain arrays, and how far final states are from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from octlab._checks import Array
+from octlab.engine import layout, memory
+from octlab.theory import state_set
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    basis: Array  # the logical kets, as columns
+    target: Array
+
+    def logical_part(self, states: Array) -> Array:
+        return self.basis.conj().T @ states @ self.basis
+
+    def embedded(self, states: Array) -> Array:
+        return self.basis @ states @ self.basis.conj().T
+
+    def ideals(self, logical: Array) -> Array:
+        """What these states of the logical subspace should become."""
+        raise NotImplementedError
+
+    def probes(self) -> Array:
+        """The initial N×N Hermitian matrices whose evolution decides the error."""
+        raise NotImplementedError
+
+    def error_from(self, finals: Array) -> float:
+        """The error, from the logical part of each probe at T."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Gate(Goal):
+    subsystems: tuple[int, ...]  # of the logical subspace
+
+    def ideals(self, logical: Array) -> Array:
+        return self.target @ logical @ self.target.conj().T
+
+    def probes(self) -> Array:
+        levels, d = self.basis.shape
+        memory.require(
+            6 * d**2 * layout.matrix_bytes(levels),
+            f"The gate error of {d} logical states in {levels} levels",
+            "Use fewer levels or a smaller basis, or follow J_T in place of the error.",
+        )
+        return self.embedded(state_set("full", d))
+
+    def error_from(self, finals: Array) -> float:
+        # theory.F_avg, with its double sum taken over the Hermitian basis.
+        d = len(self.target)
+        ideals, kept = self.ideals(state_set("full", d)), np.trace(finals[:: d + 1].sum(axis=0))
+        return max(0.0, float(1 - (np.vdot(ideals, finals) + kept).real / (d * (d + 1))))
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer(Goal):
+    initial: Array
+
+    def ideals(self, logical: Array) -> Array:
+        return self.target[np.newaxis]
+
+    def probes(self) -> Array:
+        return self.initial[np.newaxis]
+
+    def error_from(self, finals: Array) -> float:
+        # Only on the target's support: the root would blow up rounding errors outside it.
+        weights, kets = np.linalg.eigh(self.target)
+        support = weights > 1e-12
+        root = kets[:, support] * np.sqrt(weights[support])
+        spectrum = np.linalg.eigvalsh(root.conj().T @ finals[0] @ root)
+        return max(0.0, float(1 - np.sqrt(np.maximum(spectrum, 0)).sum() ** 2))

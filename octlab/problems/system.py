@@ -1,0 +1,95 @@
+"""The checked system: all that the layers above know of a problem, as plain arrays."""
+
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import qutip
+
+from octlab._checks import Array, frozen
+from octlab.engine import memory
+from octlab.engine.propagator import MOST_STEPS, Propagator
+from octlab.problems import operators, samples, superoperators
+from octlab.problems.control_set import ControlSet, listed_controls
+from octlab.problems.goals import Goal
+
+
+class System:
+    """Built from a user's input, and never changed. Its pulses are real columns.
+
+    `goal` is given the subsystems, with which those of the named `kets` must agree.
+    """
+
+    def __init__(
+        self,
+        drift: Any,
+        controls: Any,
+        tlist: Any,
+        c_ops: Any,
+        goal: Callable[[tuple[int, ...]], Goal],
+        kets: Sequence[tuple[str, Any]] = (),
+    ) -> None:
+        terms = listed_controls(controls)
+        c_ops = operators.as_list("c_ops", c_ops, "jump operators")
+        memory.require_for_system(terms[0].operator.shape[0], len(terms), len(c_ops))
+        if drift is None or (isinstance(drift, numbers.Number) and drift == 0):
+            drift = np.zeros(terms[0].operator.shape)
+        if superoperators.is_super(drift := operators.evaluated(drift)):
+            drift, jumps = superoperators.lindblad_form("drift", drift)
+            c_ops = [*c_ops, *jumps]
+        cure = "Give what depends on time as a Control or a Drive, or use from_qutip."
+        matrix = operators.operator("drift", drift, cure=cure)
+        cure = "Give losses as c_ops, and couplings together with their adjoints."
+        self.drift = operators.hermitian("drift", matrix, cure)
+        named = [("drift", drift), *((f"c_ops[{k}]", A) for k, A in enumerate(c_ops)), *kets]
+        for index, term in enumerate(terms):
+            named.append((label := f"the operator of controls[{index}]", term.operator))
+            operators.operator(label, term.operator, len(matrix), ", like drift")
+        self.subsystems = operators.subsystems(named, len(matrix))
+        self.tlist = samples.time_grid("tlist", tlist)
+        self.controls = ControlSet(terms, self.tlist, self.subsystems, self.drift)
+        self.drift, self.jumps = _with_jumps(self.drift, c_ops)
+        self.propagator = self.propagator_for(np.diff(self.tlist))
+        self._check_speed()
+        self.goal: Any = goal(self.subsystems)
+
+    def propagator_for(self, dt: Array) -> Propagator:
+        return Propagator(self.drift, self.controls.operators, self.jumps, dt)
+
+    def qobj(self, matrix: Array) -> qutip.Qobj:
+        return operators.to_qobj(matrix, [list(self.subsystems)] * 2)
+
+    def finals(self, pulses: Array, states: Array) -> Array:
+        """The logical part of each state at T, to well within 1e-5."""
+        return self.propagator.accurate_final(pulses, states, self.goal.logical_part)
+
+    def error(self, pulses: Array) -> float:
+        return self.goal.error_from(self.finals(pulses, self.goal.probes()))
+
+    def rough_error(self, pulses: Array, splits: int) -> float:
+        """From a single sweep, whose accuracy is not checked."""
+        finals = self.propagator.final(pulses, self.goal.probes(), splits)
+        return self.goal.error_from(self.goal.logical_part(finals))
+
+    def _check_speed(self) -> None:
+        turned = self.propagator.total_phase(self.controls.guess)
+        if not turned < MOST_STEPS:
+            raise ValueError(
+                f"drift, controls and c_ops must act by less than {MOST_STEPS:.0e} rad over "
+                f"tlist, but reached {turned:.1e}. Check that they use the unit of time of "
+                "tlist (ħ = 1), or move to a rotating frame."
+            )
+        self.propagator.warn_if_slow(self.propagator.fewest_splits(self.controls.guess))
+
+
+def _with_jumps(drift: Array, c_ops: list[Any]) -> tuple[Array, Array]:
+    """The drift, to which a superoperator among `c_ops` may add, and the jump operators."""
+    size, jumps = len(drift), []
+    for index, given in enumerate(c_ops):
+        name, why, listed = f"c_ops[{index}]", ", like drift", [operators.evaluated(given)]
+        if superoperators.is_super(listed[0]):
+            H, listed = superoperators.lindblad_form(name, listed[0])
+            drift = frozen(drift + operators.operator(name, H, size, why))
+        jumps += [operators.operator(name, A, size, why, operators.CONSTANT_RATES) for A in listed]
+    return drift, frozen(np.array(jumps, dtype=complex).reshape(-1, size, size))
