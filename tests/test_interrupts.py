@@ -84,14 +84,13 @@ def test_a_run_is_interrupted_inside_a_sweep_and_can_go_on(method, kernel, endle
 
 
 def test_the_gradient_ends_at_once_when_told_to(monkeypatch):
-    opt, work = Grape(models.qubit()), propagator.Propagator._work
-    descent, state = opt._descent, opt._state
-    descent.forward(state, state.pulses)
-    assert descent.gradient(state, state.pulses).any()
+    land, work = octlab.Landscape(models.qubit()), propagator.Propagator._work
+    assert land.gradient(land.x0).any()
+    land.value(1.01 * land.x0)
     monkeypatch.setattr(
         propagator.Propagator, "_work", lambda *given: work(*given)._replace(stop=np.ones(1, int))
     )
-    assert not descent.gradient(state, state.pulses).any()
+    assert not land.gradient(1.01 * land.x0).any()
 
 
 WIDGETS = {"Dashboard": Dashboard, "Race": lambda opt: Race({"only": opt})}

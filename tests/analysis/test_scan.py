@@ -141,11 +141,12 @@ def test_an_interrupt_between_runs_keeps_the_finished_points():
 
 
 def test_an_interrupt_within_a_run_ends_the_whole_scan():
-    class Interrupted(octlab.Krotov):
-        def _advance(self, state):
-            if state.iteration == 2:
+    class Interrupted(octlab.Optimizer):
+        def advance(self, x, memory):
+            if memory:
                 raise KeyboardInterrupt
-            return super()._advance(state)
+            memory["has_begun"] = True
+            return x - self.landscape.gradient(x)
 
     problem = octlab.models.qubit(points=41)
     grid = {"method": [octlab.Grape, Interrupted, octlab.Grape]}

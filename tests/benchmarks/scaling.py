@@ -44,7 +44,7 @@ def measure(make, states):
     opt = octlab.Krotov(make(), states=states, lambda_a=10.0)
     deadline = time.monotonic() + 1.5
     while opt.iteration < 3 or (time.monotonic() < deadline and opt.iteration < 20):
-        opt._step()
+        opt.runner.step()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )

@@ -38,15 +38,15 @@ def peer_python(folder):
 
 
 def run_peer(python, opt):
-    problem, objective = opt.problem, opt._state.objective
+    problem, objective = opt.problem, opt.runner.present.objective
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "problem.npz"
         np.savez(
             path,
             tlist=problem.tlist,
             drift=problem.drift.full(),
-            operators=problem._controls.operators,
-            guesses=problem._controls.guess.T,
+            operators=problem.system.controls.operators,
+            guesses=problem.system.controls.guess.T,
             shape=problem.controls[0].shape,
             c_ops=[A.full() for A in problem.c_ops],
             initial=objective.initial,
@@ -64,7 +64,7 @@ def time_mesolve(opt):
     problem = opt.problem
     H, c_ops = problem.hamiltonian(), problem.c_ops
     start = time.perf_counter()
-    for rho in opt._state.objective.initial:
+    for rho in opt.runner.present.objective.initial:
         state = qutip.Qobj(rho, dims=problem.drift.dims)
         qutip.mesolve(H, state, problem.tlist, c_ops=c_ops, options={"store_states": False})
     return time.perf_counter() - start

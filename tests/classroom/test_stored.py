@@ -6,7 +6,7 @@ import pytest
 from octlab.classroom import _reproduce, _stored, stored
 from octlab.classroom._recipes import RECIPES
 from octlab.cli import main
-from octlab.optimizers import Optimizer
+from octlab.optimizers.runner import Runner
 
 
 @pytest.mark.parametrize("name", RECIPES)
@@ -29,15 +29,15 @@ def test_the_stored_results_are_small():
 def test_reproduce_goes_on_after_an_interrupt(tmp_path, monkeypatch, capsys):
     name = "rydberg_closed_2"
     monkeypatch.setitem(RECIPES, name, dataclasses.replace(RECIPES[name], iterations=6))
-    steps, step = [], Optimizer._step
+    steps, step = [], Runner.step
 
-    def interrupted_once(opt):
-        steps.append(opt.iteration)
+    def interrupted_once(runner):
+        steps.append(runner.present.iteration)
         if len(steps) == 4:
             raise KeyboardInterrupt
-        return step(opt)
+        return step(runner)
 
-    monkeypatch.setattr(Optimizer, "_step", interrupted_once)
+    monkeypatch.setattr(Runner, "step", interrupted_once)
     command = ["reproduce", name, "--out", str(tmp_path)]
     assert [main(command) for _ in range(3)] == [130, 0, 0]
     assert steps == [0, 1, 2, 3, 3, 4, 5]

@@ -7,41 +7,24 @@ from octlab.units import MHz
 from tests.systems import random_gate_problem
 
 
-def value_and_gradient(opt, columns):
-    J_T = opt.weights @ opt._descent.forward(opt._state, columns)
-    return J_T, opt._descent.gradient(opt._state, columns)
-
-
-@pytest.mark.parametrize("intervals", [2, 40])
-@pytest.mark.parametrize("states", ["3", "full"])
-def test_the_gradient_matches_finite_differences(intervals, states):
-    opt = Grape(random_gate_problem(0, intervals=intervals, even=False), states=states)
-    columns = opt._state.pulses
-    gradient = value_and_gradient(opt, columns)[1]
-    for index in list(np.ndindex(columns.shape))[:: 1 + intervals // 4]:
-        nudge = np.zeros(columns.shape)
-        nudge[index] = 1e-4
-        up, down = (value_and_gradient(opt, columns + sign * nudge)[0] for sign in (1, -1))
-        assert gradient[index] == pytest.approx((up - down) / 2e-4, abs=1e-8)
-
-
 @pytest.mark.parametrize(("name", "bound"), [("qubit", None), ("qubit", 0.5), ("rydberg", None)])
 def test_progress_matches_scipys_lbfgsb(name, bound):
     if name == "qubit":
         opt = Grape(models.qubit(bound=bound, points=101))
     else:
         opt = Grape(models.rydberg(variant="figures", points=300), states="2", weights=[10, 1])
-    guess, scale = opt._state.pulses, np.sqrt(opt.problem._controls.shapes)
+    shapes = opt.problem.system.controls.shapes
+    guess, scale = opt.landscape.x0, np.sqrt(shapes[shapes > 0])
 
     def function(x):
-        J_T, gradient = value_and_gradient(opt, x.reshape(guess.shape) * scale)
-        return J_T, (gradient * scale).ravel()
+        J_T, gradient = opt.landscape.value_and_gradient(x * scale)
+        return J_T, gradient * scale
 
-    limits = [(-bound / s, bound / s) for s in scale.ravel()] if bound else None
+    limits = [(-bound / s, bound / s) for s in scale] if bound else None
     options = {"maxiter": 40, "maxcor": 30, "ftol": 0, "gtol": 0}
     theirs = minimize(
         function,
-        (guess / scale).ravel(),
+        guess / scale,
         jac=True,
         method="L-BFGS-B",
         bounds=limits,

@@ -10,7 +10,7 @@ import qutip
 
 import octlab
 from octlab import Control, Drive, Grape, Krotov, OptimizationWarning, models
-from octlab.optimizers import running, state
+from octlab.optimizers import running, snapshot
 from tests.systems import assert_same_run, random_gate_problem
 
 pytestmark = pytest.mark.parametrize("method", [Krotov, Grape])
@@ -27,9 +27,9 @@ def busy_run(method, iterations):
 
 @pytest.mark.parametrize("kept_bytes", [2**30, 8000])
 def test_a_rewound_run_repeats_itself(method, kept_bytes, monkeypatch):
-    monkeypatch.setattr(state, "_KEPT_BYTES", kept_bytes)
+    monkeypatch.setattr(snapshot, "_KEPT_BYTES", kept_bytes)
     opt, reference = busy_run(method, 20), busy_run(method, 20)
-    assert (len(opt._checkpoints.states) == 21) == (kept_bytes > 8000)
+    assert (len(opt.runner.kept().snapshots) == 21) == (kept_bytes > 8000)
     np.testing.assert_equal(opt.pulses_at(7), busy_run(method, 7).pulses)
     opt.rewind(7)
     assert_same_run(opt, busy_run(method, 7))
@@ -109,7 +109,7 @@ def test_a_start_without_gradient_is_named_at_once(method, control):
 @pytest.mark.parametrize("sweeps", [3, 4, 7])
 def test_ctrl_c_leaves_the_last_complete_iteration(method, sweeps, monkeypatch):
     opt = busy_run(method, 2)
-    propagator, calls = opt.problem._propagator, itertools.count(1)
+    propagator, calls = opt.problem.system.propagator, itertools.count(1)
     forward = propagator.forward
 
     def interrupted(*arguments, **keywords):

@@ -40,9 +40,9 @@ def test_qutip_confirms_a_run_on_ten_intervals_with_strong_decay(seed, method, e
 def test_the_substeps_follow_a_growing_pulse():
     problem = octlab.models.qubit(frequency=0, amplitude=0.01, decay=0.1, points=11)
     opt = octlab.Grape(problem, states="full")
-    before = opt._state.splits
+    before = opt.runner.present.splits
     opt.run(30)
-    assert opt._state.splits > before
+    assert opt.runner.present.splits > before
     # For the full basis without leakage, J_T is the process infidelity.
     assert pytest.approx(1.5 * exact_error(problem, opt.pulses), abs=3e-5) == opt.J_T
 

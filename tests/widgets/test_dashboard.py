@@ -228,11 +228,12 @@ def test_a_negative_functional_is_drawn_and_explained():
 
 
 def test_an_exception_shows_and_the_run_so_far_is_kept():
-    class Faulty(octlab.Krotov):
-        def _advance(self, state):
-            if state.iteration == 3:
+    class Faulty(octlab.Optimizer):
+        def advance(self, x, memory):
+            memory["calls"] = memory.get("calls", 0) + 1
+            if memory["calls"] == 3:
                 raise RuntimeError("<i>broken</i>")
-            return super()._advance(state)
+            return x - self.landscape.gradient(x)
 
     dashboard = Dashboard(Faulty(qubit()), pace=None)
     use(dashboard, "Run")
