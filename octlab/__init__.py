@@ -10,8 +10,8 @@ from types import ModuleType
 from octlab import analysis, models, shapes, theory, units
 from octlab._version import __version__
 from octlab.analysis import scan
-from octlab.files.pulses import read_pulse, write_pulse
-from octlab.files.runs import load, save, write_history
+from octlab.files.pulses.read_write import read_pulse, write_pulse
+from octlab.files.runs.save_load import load, save, write_history
 from octlab.landscape.landscape import Landscape
 from octlab.optimizers import Grape, History, Krotov, OptimizationWarning, Optimizer, Stop
 from octlab.problems import Control, Drive, GateProblem, Problem, StateProblem, Verification

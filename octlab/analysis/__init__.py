@@ -1,21 +1,21 @@
 """Dynamics, spectra, error budgets and scans, each with a one-line figure."""
 
-from octlab.analysis._dynamics import Dynamics, dynamics
-from octlab.analysis._figure import Plot
-from octlab.analysis._gate import (
+from octlab.analysis.plots.convergence import plot_convergence
+from octlab.analysis.plots.dynamics import plot_expectation, plot_populations
+from octlab.analysis.plots.figure import Plot
+from octlab.analysis.plots.gate import plot_channel, plot_error_budget, plot_fidelity_bounds
+from octlab.analysis.plots.pulses import plot_amplitude, plot_phase, plot_pulses, plot_spectrum
+from octlab.analysis.quantities.dynamics import Dynamics, dynamics
+from octlab.analysis.quantities.gate import (
     ErrorBudget,
     FidelityBounds,
     channel,
     error_budget,
     fidelity_bounds,
 )
-from octlab.analysis._plot_convergence import plot_convergence
-from octlab.analysis._plot_dynamics import plot_expectation, plot_populations
-from octlab.analysis._plot_gate import plot_channel, plot_error_budget, plot_fidelity_bounds
-from octlab.analysis._plot_pulses import plot_amplitude, plot_phase, plot_pulses, plot_spectrum
-from octlab.analysis._pulses import Spectrum, amplitude, phase, spectrum
-from octlab.analysis._scan import scan
-from octlab.analysis._scan_table import Scan
+from octlab.analysis.quantities.pulses import Spectrum, amplitude, phase, spectrum
+from octlab.analysis.scans.grid import scan
+from octlab.analysis.scans.table import Scan
 
 __all__ = [
     "Dynamics",

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from octlab._terminal import spell_out_all_output
 from octlab._version import __version__
-from octlab.cli import course, run
+from octlab.cli import _course, _run
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,10 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"octlab {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    course.add_commands(commands)
-    run.add_command(commands)
+    _course.add_commands(commands)
+    _run.add_command(commands)
     options, unknown = parser.parse_known_args(arguments)
-    if unknown and options.command is not course.lab:
+    if unknown and options.command is not _course.lab:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     options.for_jupyter = unknown
     try:

@@ -11,8 +11,8 @@ from numba.core import event
 from octlab import _interrupts
 from octlab._checks import Array
 from octlab._warnings import warn
-from octlab.engine import dissipator, layout, linked, memory, sweeps, unitary
-from octlab.engine.jit import CompileNotice
+from octlab.engine import _dissipator, _linked, _unitary, layout, memory, sweeps
+from octlab.engine._jit import CompileNotice
 
 # The most that doubling the substeps may change a result. Three quarters of the splitting error
 # show in that change, and `accurate_final` extrapolates nearly all of it away.
@@ -37,8 +37,8 @@ class Plan(NamedTuple):
 
     h: Array
     substeps: Array
-    dissipator: dissipator.Dissipator
-    adjoint: dissipator.Dissipator
+    dissipator: _dissipator.Dissipator
+    adjoint: _dissipator.Dissipator
 
 
 class Propagator:
@@ -50,15 +50,15 @@ class Propagator:
 
     def __init__(self, drift: Array, operators: Array, c_ops: Array, dt: Array) -> None:
         self.levels = len(drift)
-        self.hamiltonian = unitary.prepare(drift, operators)
+        self.hamiltonian = _unitary.prepare(drift, operators)
         self.is_closed = not c_ops.any()
         self._c_ops = c_ops
         self._is_even = bool(np.ptp(dt) <= 1e-10 * dt.max())
         self.dt = np.full(len(dt), dt.mean()) if self._is_even else np.array(dt)
         coupled = (drift != 0) | operators.any(axis=0) | c_ops.any(axis=0)
-        low, high = unitary.block_ranges(drift, coupled)
+        low, high = _unitary.block_ranges(drift, coupled)
         self._drift_width = float((high - low).max())
-        self._decay_rate = dissipator.norm_bound(c_ops)
+        self._decay_rate = _dissipator.norm_bound(c_ops)
         self._plans: dict[tuple[int, int], Plan] = {}
         self._has_warned = False
 
@@ -77,7 +77,7 @@ class Propagator:
 
     def fewest_splits(self, pulses: Array) -> int:
         drive = self.drive_norms(pulses).max()
-        rate = 2 * (self.hamiltonian.norms[0] + drive) / unitary.LARGEST_PHASE
+        rate = 2 * (self.hamiltonian.norms[0] + drive) / _unitary.LARGEST_PHASE
         if not self.is_closed:
             rate = max(rate, (self._drift_width + 2 * drive + self._decay_rate) / _LARGEST_TURN)
         return max(1, math.ceil(min(rate * self.dt.max(), 2 * MOST_STEPS)))
@@ -219,7 +219,7 @@ class Propagator:
             layout.pack(sigmas),
             gradient,
             layout.zeros(self.levels, plan.substeps.max()),
-            self._work(1, unitary.series_length(self.hamiltonian, phase) + 2),
+            self._work(1, _unitary.series_length(self.hamiltonian, phase) + 2),
         )
         return gradient
 
@@ -249,7 +249,7 @@ class Propagator:
         self.warn_if_slow(splits)
         h = self.dt / substeps
         half_step = h[0] / 2 if self._is_even else None
-        return Plan(h, substeps, *dissipator.prepare(self._c_ops, half_step))
+        return Plan(h, substeps, *_dissipator.prepare(self._c_ops, half_step))
 
     def _is_exact(self, pulses: Array, states: Array, measure: Measure, coarse: Array) -> bool:
         """Whether halved steps change nothing, judged by two random mixtures of the states."""
@@ -320,7 +320,7 @@ def compile_kernels() -> None:
             event.install_listener("numba:run_pass", CompileNotice()),
             event.install_listener("numba:run_pass", _AtEachPass(release)),
         ):
-            linked.link()
+            _linked.link()
             _ready = True
             try:
                 tiny.backward_trajectory(pulses, one, 1)

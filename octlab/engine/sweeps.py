@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 from octlab._checks import Array
-from octlab.engine.algebra import add, clear, copy, dagger, multiply, multiply_ahead
-from octlab.engine.dissipator import Dissipator, dissipate
-from octlab.engine.jit import entry, inner
-from octlab.engine.unitary import (
+from octlab.engine._algebra import add, clear, copy, dagger, multiply, multiply_ahead
+from octlab.engine._dissipator import Dissipator, dissipate
+from octlab.engine._jit import entry, inner
+from octlab.engine._unitary import (
     Hamiltonian,
     add_derivative,
     add_traces,

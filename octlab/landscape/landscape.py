@@ -8,9 +8,9 @@ from typing import Any
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
 from octlab.engine.propagator import MOST_STEPS
+from octlab.landscape._space import Space
+from octlab.landscape._sweeps import Sweeps
 from octlab.landscape.objective import DEFAULT_STATES, Point, checked_objective
-from octlab.landscape.space import Space
-from octlab.landscape.sweeps import Sweeps
 from octlab.landscape.walk import Walk
 from octlab.problems import Problem, samples
 

@@ -10,7 +10,7 @@ from octlab._checks import Array, frozen, normalised_weights, one_of, shown
 from octlab._warnings import warn
 from octlab.engine import layout, memory
 from octlab.engine.propagator import TOLERANCE
-from octlab.landscape import blind_spots
+from octlab.landscape import _blind_spots
 from octlab.problems import GateProblem, Problem, StateProblem, operators
 from octlab.problems.system import System
 from octlab.theory import STATE_SETS, state_set
@@ -155,20 +155,20 @@ def _gate_states(problem: GateProblem, states: Any) -> tuple[str, Array]:
 
 
 def _warn_of_blind_spots(problem: GateProblem, name: str, states: Array) -> None:
-    if blind_spots.tell_gates_apart(states):
+    if _blind_spots.tell_gates_apart(states):
         return
     subject = {"2": 'states="2"', "custom": "This set of states"}.get(
         name, "With these weights, the set of states"
     )
     system, target = problem.system, problem.system.goal.target
     graded = np.diag(np.arange(problem.d) / problem.d)
-    if not blind_spots.tell_gates_apart(np.array([*states, graded])):
+    if not _blind_spots.tell_gates_apart(np.array([*states, graded])):
         cause = "cannot tell all gates apart"
     elif abs(target - np.diag(target.diagonal())).max() > 1e-8:
         cause = "only tells diagonal gates apart, and this target is not diagonal"
     else:
         generators = np.array([system.drift, *system.controls.operators, *system.jumps])
-        if (pair := blind_spots.connected_kets(generators, system.goal.basis)) is None:
+        if (pair := _blind_spots.connected_kets(generators, system.goal.basis)) is None:
             return
         cause = (
             "only tells diagonal gates apart, and this system can make others, since it "

@@ -3,9 +3,9 @@
 import numpy as np
 
 from octlab._checks import Array, frozen
+from octlab.landscape._space import Space
+from octlab.landscape._sweeps import Sweeps
 from octlab.landscape.objective import Point
-from octlab.landscape.space import Space
-from octlab.landscape.sweeps import Sweeps
 
 
 class Walk:

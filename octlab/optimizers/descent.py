@@ -8,8 +8,8 @@ import numpy as np
 from octlab._checks import Array, frozen
 from octlab.landscape.objective import Point
 from octlab.landscape.walk import Walk
-from octlab.optimizers import lbfgs, stops
-from octlab.optimizers.method import Method, Step
+from octlab.optimizers import _lbfgs, stops
+from octlab.optimizers._method import Method, Step
 from octlab.optimizers.snapshot import Snapshot
 
 # Wolfe's conditions: J_T must fall by this part of what the slope promises, and the slope must
@@ -73,8 +73,8 @@ class Descent(Method):
         point, there = found
         move, turn = self._space.vector(point.pulses) - x, there - gradient
         # On a drive's bound the curvature depends on the gradient, so it is judged when used.
-        if lbfgs.has_curvature(move, turn) or self._held(old, x, gradient)[1].any():
-            moves, turns = (*moves, move)[-lbfgs.PAIRS :], (*turns, turn)[-lbfgs.PAIRS :]
+        if _lbfgs.has_curvature(move, turn) or self._held(old, x, gradient)[1].any():
+            moves, turns = (*moves, move)[-_lbfgs.PAIRS :], (*turns, turn)[-_lbfgs.PAIRS :]
         learnt = {"gradient": (frozen(there),), "moves": moves, "turns": turns}
         return old.moved_to(point, old.memory | learnt)
 
@@ -98,8 +98,8 @@ class Descent(Method):
 
         def along(normals: Array) -> Array:
             if not normals.any():
-                return lbfgs.direction(gradient, moves, turns, metric, lambda vector: vector)
-            solve = lbfgs.direction if is_plain else lbfgs.reduced_direction
+                return _lbfgs.direction(gradient, moves, turns, metric, lambda vector: vector)
+            solve = _lbfgs.direction if is_plain else _lbfgs.reduced_direction
             return solve(
                 gradient, moves, turns, metric, lambda v: v - normals * bounds.component(normals, v)
             )

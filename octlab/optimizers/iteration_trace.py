@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from octlab._checks import Array
-from octlab.optimizers.krotov import Krotov
+from octlab.optimizers._krotov import Krotov
 from octlab.optimizers.snapshot import Snapshot
 
 

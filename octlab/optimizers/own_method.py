@@ -11,7 +11,7 @@ import numpy as np
 from octlab._checks import Array, frozen, shown
 from octlab.landscape.landscape import SteeredLandscape
 from octlab.optimizers import stops
-from octlab.optimizers.method import Method, Step
+from octlab.optimizers._method import Method, Step
 from octlab.optimizers.snapshot import Snapshot
 
 

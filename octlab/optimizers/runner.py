@@ -12,9 +12,9 @@ import numpy as np
 from octlab._checks import Array, whole_number
 from octlab.landscape.objective import checked_objective
 from octlab.optimizers import stops
+from octlab.optimizers._method import Method, Step
 from octlab.optimizers.descent import Descent
 from octlab.optimizers.history import History, Record
-from octlab.optimizers.method import Method, Step
 from octlab.optimizers.snapshot import Checkpoints, Snapshot
 from octlab.problems import Problem
 

@@ -11,7 +11,7 @@ from octlab._checks import non_negative_number, positive_number, whole_number
 from octlab._progress import progress_bar
 from octlab._terminal import say
 from octlab.engine.propagator import TOLERANCE
-from octlab.optimizers import best_iteration
+from octlab.optimizers import _best_iteration
 from octlab.optimizers.history import History
 from octlab.optimizers.runner import Runner
 from octlab.optimizers.stops import Stop, describe_rises
@@ -100,7 +100,7 @@ def _better_before(runner: Runner, first: int) -> str:
     spent = history.propagations[last] - history.propagations[first]
     budget = min(max(_SEARCH_SHARE * spent / sweeps, _CHEAP_SEARCH / products), _MOST_SEARCHED)
     start = max(history.changes, default=-1) + 1
-    found = last > start and best_iteration.find(
+    found = last > start and _best_iteration.find(
         history.J_T[start:],
         history.error[start:],
         [n - start for n in kept],

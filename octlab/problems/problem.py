@@ -12,9 +12,9 @@ import qutip
 
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
-from octlab.problems import resampling, samples
-from octlab.problems.control_set import default_shape
-from octlab.problems.controls import Drive, Term
+from octlab.problems import _resampling, samples
+from octlab.problems._control_set import default_shape
+from octlab.problems._controls import Drive, Term
 from octlab.problems.system import System
 
 # On 30 even intervals the default shape begins at a quarter.
@@ -124,7 +124,7 @@ class Problem(Summarised, ABC):
             stepwise: Keep the pulse constant on each of its slots, in place of interpolating it
                 linearly. Times at both ends of `tlist` then count as starts, as they do in QuTiP.
         """
-        return resampling.resample(times, values, self.system.tlist, at, stepwise)
+        return _resampling.resample(times, values, self.system.tlist, at, stepwise)
 
     def replace(self, *, guess: Any = None, c_ops: Any = None) -> Self:
         """A copy with other pulses as its guess, or other jump operators (`[]` for none)."""

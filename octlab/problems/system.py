@@ -10,9 +10,9 @@ import qutip
 from octlab._checks import Array, frozen
 from octlab.engine import memory
 from octlab.engine.propagator import MOST_STEPS, Propagator
-from octlab.problems import operators, samples, superoperators
-from octlab.problems.control_set import ControlSet, listed_controls
-from octlab.problems.goals import Goal
+from octlab.problems import _superoperators, operators, samples
+from octlab.problems._control_set import ControlSet, listed_controls
+from octlab.problems._goals import Goal
 
 
 class System:
@@ -35,8 +35,8 @@ class System:
         memory.require_for_system(terms[0].operator.shape[0], len(terms), len(c_ops))
         if drift is None or (isinstance(drift, numbers.Number) and drift == 0):
             drift = np.zeros(terms[0].operator.shape)
-        if superoperators.is_super(drift := operators.evaluated(drift)):
-            drift, jumps = superoperators.lindblad_form("drift", drift)
+        if _superoperators.is_super(drift := operators.evaluated(drift)):
+            drift, jumps = _superoperators.lindblad_form("drift", drift)
             c_ops = [*c_ops, *jumps]
         cure = "Give what depends on time as a Control or a Drive, or use from_qutip."
         matrix = operators.operator("drift", drift, cure=cure)
@@ -88,8 +88,8 @@ def _with_jumps(drift: Array, c_ops: list[Any]) -> tuple[Array, Array]:
     size, jumps = len(drift), []
     for index, given in enumerate(c_ops):
         name, why, listed = f"c_ops[{index}]", ", like drift", [operators.evaluated(given)]
-        if superoperators.is_super(listed[0]):
-            H, listed = superoperators.lindblad_form(name, listed[0])
+        if _superoperators.is_super(listed[0]):
+            H, listed = _superoperators.lindblad_form(name, listed[0])
             drift = frozen(drift + operators.operator(name, H, size, why))
         jumps += [operators.operator(name, A, size, why, operators.CONSTANT_RATES) for A in listed]
     return drift, frozen(np.array(jumps, dtype=complex).reshape(-1, size, size))

@@ -4,13 +4,13 @@ Every function takes arrays or QuTiP objects, and returns arrays or numbers. A c
 function of a density matrix.
 """
 
-from octlab.theory.backward import (
+from octlab.theory._backward import (
     BACKWARD_EQUATIONS,
     BackwardCheck,
     backward_matrix,
     check_backward,
 )
-from octlab.theory.channels import (
+from octlab.theory._channels import (
     amplitude_damping,
     choi_matrix,
     dephasing,
@@ -19,7 +19,7 @@ from octlab.theory.channels import (
     leakage,
     unitary_channel,
 )
-from octlab.theory.functionals import (
+from octlab.theory._functionals import (
     J_T,
     F_avg,
     J_dist,
@@ -28,8 +28,8 @@ from octlab.theory.functionals import (
     costates,
     overlap,
 )
-from octlab.theory.krotov import krotov_iteration
-from octlab.theory.lindblad import (
+from octlab.theory._krotov import krotov_iteration
+from octlab.theory._lindblad import (
     adjoint_liouvillian,
     adjoint_liouvillian_matrix,
     liouvillian,
@@ -37,8 +37,8 @@ from octlab.theory.lindblad import (
     unvec,
     vec,
 )
-from octlab.theory.states import STATE_SETS, state_set, unbiased_basis
-from octlab.theory.theorem import (
+from octlab.theory._states import STATE_SETS, state_set, unbiased_basis
+from octlab.theory._theorem import (
     is_complete,
     is_totally_rotating,
     is_unital,

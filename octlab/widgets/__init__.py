@@ -1,10 +1,10 @@
 """Interactive views for JupyterLab. Each answers one question."""
 
-from octlab.widgets._adjoint_lab import AdjointLab
-from octlab.widgets._channel_lab import ChannelLab
-from octlab.widgets._dashboard import Dashboard
-from octlab.widgets._iteration_view import IterationView
-from octlab.widgets._pulse_editor import PulseEditor
-from octlab.widgets._race import Race
+from octlab.widgets.adjoint_lab.widget import AdjointLab
+from octlab.widgets.channel_lab.widget import ChannelLab
+from octlab.widgets.dashboard.widget import Dashboard
+from octlab.widgets.iteration_view.widget import IterationView
+from octlab.widgets.pulse_editor.widget import PulseEditor
+from octlab.widgets.race.widget import Race
 
 __all__ = ["AdjointLab", "ChannelLab", "Dashboard", "IterationView", "PulseEditor", "Race"]

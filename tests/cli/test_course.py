@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import nbformat
 import pytest
 
-from octlab.classroom import _handout
-from octlab.cli import course, main
+from octlab.classroom.handout import copying
+from octlab.cli import _course, main
 
 LESSON, SHEET = "00_start_here.ipynb", "exercises/01_open_systems.ipynb"
 
@@ -56,15 +56,15 @@ def test_handing_out_again_adds_what_is_missing_and_keeps_edits(tmp_path, capsys
 
 def test_a_new_release_updates_only_untouched_files(tmp_path, monkeypatch):
     source, copy = tmp_path / "source", tmp_path / "copy"
-    shutil.copytree(_handout.course_folder(), source)
-    monkeypatch.setattr(_handout, "course_folder", lambda: source)
-    _handout.hand_out(copy, False)
+    shutil.copytree(copying.course_folder(), source)
+    monkeypatch.setattr(copying, "course_folder", lambda: source)
+    copying.hand_out(copy, False)
     (copy / SHEET).write_text("my answers")
     for name in (LESSON, SHEET):
         notebook = nbformat.read(source / name, as_version=4)
         notebook.cells[0].source += " Now better."
         nbformat.write(notebook, source / name)
-    assert _handout.hand_out(copy, False) == ([], [LESSON], [SHEET])
+    assert copying.hand_out(copy, False) == ([], [LESSON], [SHEET])
 
 
 @pytest.mark.skipif(os.name != "posix", reason="JupyterLab is started otherwise there.")
@@ -80,7 +80,7 @@ def test_lab_opens_the_first_lesson_and_leaves_the_folder_as_it_is(tmp_path, lau
 
 def test_init_refuses_a_file_and_the_original(tmp_path, capsys):
     (tmp_path / "file").touch()
-    for folder in (tmp_path / "file", _handout.course_folder()):
+    for folder in (tmp_path / "file", copying.course_folder()):
         assert main(["init", str(folder)]) == 2
         assert "DIR must be a folder" in capsys.readouterr().err
 
@@ -96,6 +96,6 @@ def test_on_windows_lab_waits_for_jupyterlab_to_shut_down(tmp_path, monkeypatch)
         "pathlib.Path('kernels stopped').touch()\n"
     )
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(course, "os", SimpleNamespace(name="nt"))
+    monkeypatch.setattr(_course, "os", SimpleNamespace(name="nt"))
     assert main(["lab", "course"]) == 0
     assert (tmp_path / "kernels stopped").exists()

@@ -13,7 +13,7 @@ import pytest
 import octlab
 from octlab import _atomic
 from octlab.cli import main
-from octlab.files import autosave
+from octlab.files.runs import autosave
 from tests.systems import assert_same_run
 
 

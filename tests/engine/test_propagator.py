@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from octlab import theory
-from octlab.engine import dissipator, layout
+from octlab.engine import _dissipator, layout
 from octlab.engine.propagator import Propagator
 from tests.systems import random_hermitian, random_matrix, random_state
 
@@ -92,9 +92,9 @@ def test_blocks_far_apart_in_energy_keep_their_relative_phase():
 @pytest.mark.parametrize(
     ("route", "is_sparse", "even"),
     [
-        (dissipator.STEP_TABLE, True, True),
-        (dissipator.RATE_TABLE, True, False),
-        (dissipator.OPERATORS, False, True),
+        (_dissipator.STEP_TABLE, True, True),
+        (_dissipator.RATE_TABLE, True, False),
+        (_dissipator.OPERATORS, False, True),
     ],
 )
 def test_each_route_of_the_dissipator(route, is_sparse, even):

@@ -4,7 +4,6 @@ from scipy.optimize import minimize
 
 from octlab import Grape, models
 from octlab.units import MHz
-from tests.systems import random_gate_problem
 
 
 @pytest.mark.parametrize(("name", "bound"), [("qubit", None), ("qubit", 0.5), ("rydberg", None)])

@@ -7,7 +7,7 @@ import pytest
 import qutip
 
 from octlab import Control, Drive, GateProblem, Grape, Krotov, models, shapes
-from octlab.optimizers import best_iteration
+from octlab.optimizers import _best_iteration
 from octlab.units import MHz, us
 
 X, Y, Z = qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()
@@ -105,6 +105,6 @@ def test_the_search_for_the_best_iteration_keeps_to_its_budget(budget):
         return 1 + np.log((iteration + 1) / 41) ** 2
 
     J_T, unknown = 1 / np.arange(1, 302), np.full(301, np.nan)
-    found = best_iteration.find(J_T, unknown, range(301), error_at, budget)
+    found = _best_iteration.find(J_T, unknown, range(301), error_at, budget)
     assert len(set(asked)) == len(asked) <= budget
     assert (found and found[0]) == {0: None, 3: 75, 8: 37, 24: 40}[budget]

@@ -1,0 +1,1 @@
+"""A Matplotlib figure for each quantity."""

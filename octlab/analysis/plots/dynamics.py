@@ -1,0 +1,150 @@
+"""Figures of populations and expectation values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from octlab._checks import Array, shown
+from octlab._palette import GREY
+from octlab.analysis.plots.axes import time_axis
+from octlab.analysis.plots.figure import Plot, by_label, finish, literal, next_style, panel
+from octlab.analysis.quantities.dynamics import Dynamics, propagate
+from octlab.analysis.quantities.source import Source, resolve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SMOOTH = 200
+_MOST_CURVES = 8
+
+
+def plot_populations(
+    source: Source | Dynamics,
+    initial: Any = None,
+    *,
+    pulses: Any = None,
+    levels: Any = None,
+    leakage: bool | None = None,
+    total: bool = False,
+    ax: Axes | None = None,
+    legend: bool = True,
+) -> Plot:
+    """Draw populations over time.
+
+    Args:
+        source: An optimiser, a problem, or what `dynamics` returned.
+        initial: The initial state, as in `dynamics`.
+        pulses: The pulses to use with a problem; by default its guess.
+        levels: A list of labels, in which a dict names sums: `["00", {"int": ["0i", "i0"]}]`.
+            By default the logical states, or the eight that fill most.
+        leakage: Draw the population outside the logical subspace. By default it is drawn if
+            there are such levels, unless `levels` or `total` is given.
+        total: Draw the population inside the logical subspace.
+        ax: The axes to draw on; by default a new figure.
+        legend: Whether to show a legend.
+    """
+    evolved = _evolved(source, initial, pulses)
+    curves = _fullest(evolved) if levels is None else _chosen(evolved, levels)
+    if leakage is None:
+        size, d = evolved.problem.system.goal.basis.shape
+        leakage = d < size and levels is None and not total
+    plot = panel(ax, 2.8)
+    for label, curve in curves.items():
+        look = next_style(plot.ax)
+        look["linewidth"] = 1.2
+        plot.ax.plot(evolved.times, curve, label=literal(label), **look)
+    if total:
+        inside = 1 - evolved.leakage
+        plot.ax.plot(evolved.times, inside, color="black", lw=1, zorder=1.8, label="logical total")
+    if leakage:
+        plot.ax.plot(evolved.times, evolved.leakage, color=GREY, lw=1, zorder=1.8, label="leakage")
+    if any(curve.max() > 0.5 for curve in curves.values()):
+        plot.ax.set_ylim(-0.03, 1.03)
+    _finish(plot.ax, evolved, "population", legend)
+    return plot
+
+
+def plot_expectation(
+    source: Source | Dynamics,
+    operators: Any,
+    initial: Any = None,
+    *,
+    pulses: Any = None,
+    spread: bool = True,
+    ax: Axes | None = None,
+    legend: bool = True,
+) -> Plot:
+    """Draw expectation values over time.
+
+    Args:
+        source: An optimiser, a problem, or what `dynamics` returned.
+        operators: A Hermitian operator, or a dict of them by label.
+        initial: The initial state, as in `dynamics`.
+        pulses: The pulses to use with a problem; by default its guess.
+        spread: Shade one standard deviation on either side.
+        ax: The axes to draw on; by default a new figure.
+        legend: Whether to show a legend.
+    """
+    evolved = _evolved(source, initial, pulses)
+    named = by_label("operators", operators)
+    curves = {label: (evolved.spread(A), evolved.expect(A)) for label, A in named.items()}
+    plot = panel(ax, 2.6)
+    for label, (width, mean) in curves.items():
+        look = next_style(plot.ax)
+        plot.ax.plot(evolved.times, mean, label=literal(label), **look)
+        if spread:
+            band = {"color": look["color"], "alpha": 0.18, "linewidth": 0}
+            plot.ax.fill_between(evolved.times, mean - width, mean + width, **band)
+    _finish(plot.ax, evolved, "mean ± spread" if spread else "expectation value", legend)
+    return plot
+
+
+def _evolved(source: Source | Dynamics, initial: Any, pulses: Any) -> Dynamics:
+    if not isinstance(source, Dynamics):
+        return propagate(*resolve(source, pulses), initial, _SMOOTH)
+    if initial is not None or pulses is not None:
+        raise TypeError(
+            "initial and pulses must be left out when source is a Dynamics, which has been "
+            "propagated already. Give them to dynamics."
+        )
+    return source
+
+
+def _fullest(evolved: Dynamics) -> dict[str, Array]:
+    curves = evolved.logical_populations
+    fullest = sorted(curves, key=lambda label: -curves[label].max())[:_MOST_CURVES]
+    return {f"|{label}⟩": curve for label, curve in curves.items() if label in fullest}
+
+
+def _chosen(evolved: Dynamics, levels: Any) -> dict[str, Array]:
+    known = evolved.logical_populations | evolved.populations
+
+    def population(label: Any) -> Array:
+        if not isinstance(label, str) or label not in known:
+            raise ValueError(
+                f"levels must use the labels {shown(list(evolved.populations))}, but had "
+                f"{shown(label)}. Name a sum of levels with a dict."
+            )
+        return known[label]
+
+    curves = {}
+    for entry in _listed(levels):
+        if isinstance(entry, Mapping):
+            for name, labels in entry.items():
+                curves[name] = sum(map(population, _listed(labels)), np.zeros(len(evolved.times)))
+        else:
+            curves[f"|{entry}⟩"] = population(entry)
+    return curves
+
+
+def _listed(value: Any) -> list[Any]:
+    is_one = isinstance(value, str | Mapping) or not hasattr(value, "__iter__")
+    return [value] if is_one else list(value)
+
+
+def _finish(ax: Axes, evolved: Dynamics, quantity: str, legend: bool) -> None:
+    ax.set_xlim(evolved.times[0], evolved.times[-1])
+    finish(ax, time_axis(evolved.problem).label, quantity, legend)

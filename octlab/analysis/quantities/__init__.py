@@ -1,0 +1,1 @@
+"""Numbers that describe pulses and what they do."""

@@ -1,0 +1,1 @@
+"""One optimisation for each point of a grid of settings."""

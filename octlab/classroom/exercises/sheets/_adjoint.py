@@ -1,0 +1,203 @@
+"""Sheet 3: the adjoint Lindbladian."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from octlab import theory
+from octlab._checks import Array
+from octlab.classroom.exercises.exercise import Answer, Exercise
+from octlab.classroom.exercises.sheets import _physics, _results
+from octlab.classroom.exercises.sheets._physics import between
+from octlab.classroom.exercises.sheets._results import close
+
+_NOT_DUAL = "⟨σ, Lρ⟩ and ⟨L†σ, ρ⟩ differ for your L†."
+
+
+def _one_jump(adjoint: Answer, rng: Generator) -> str:
+    # The Hamiltonian comes last, so that a slip in the dissipator is seen by itself.
+    for strength in (0, 1, 1):
+        H, gamma = strength * _physics.random_hermitian(rng, 3), between(rng, 0.2, 0.8)
+        A = np.sqrt(gamma / 2) * np.outer([1, 1j, 0], [0, 0, 1])
+        for sigma in (_physics.random_hermitian(rng, 3), _physics.random_matrix(rng, 3)):
+            _compare_adjoint(_results.matrix(adjoint(H, gamma, sigma), 3), H, A, sigma)
+    return "Your L† takes the identity to zero. That is the adjoint's way to keep Tr ρ constant."
+
+
+def _compare_adjoint(got: Array, H: Array, A: Array, sigma: Array) -> None:
+    def dual(H: Array, *jumps: Array) -> Array:
+        return _physics.dual(partial(theory.liouvillian, H, jumps), sigma)
+
+    right, forward = dual(H, A), theory.liouvillian(H, [A], sigma)
+    _results.compare(
+        got,
+        right,
+        {
+            "This is (Lσ)†, not L†σ. For a Hermitian σ it is just Lσ again. The dagger belongs "
+            "to the map, and is defined by moving L across ⟨σ, Lρ⟩.": forward.conj().T,
+            "This is −L†σ, the right side of the backward equation. Leave out its minus.": -right,
+            "The dissipator is right, but the commutator has the sign that it has in L.": (
+                dual(-H, A)
+            ),
+            "The dissipator is right, but the Hamiltonian is missing.": dual(0 * H, A),
+            "You swapped A and A† everywhere. The anticommutator is its own adjoint.": (
+                theory.liouvillian(-H, [A.conj().T], sigma)
+            ),
+            "This belongs to the complex conjugate of A. A dagger conjugates, as well as "
+            "transposing.": dual(H, A.conj()),
+            "The rate comes out squared. A holds only its root.": (dual(H, A * np.linalg.norm(A))),
+        },
+        _NOT_DUAL
+        + (
+            " The dissipator by itself is right."
+            if H.any()
+            else " Here H = 0, so look at the rest."
+        ),
+    )
+
+
+def _row_major(adjoint_matrix: Answer, rng: Generator) -> str:
+    for size in (2, 3, 4):
+        H, A = _physics.random_hermitian(rng, size), _physics.random_matrix(rng, size)
+        got = _results.matrix(adjoint_matrix(H, A), size**2)
+        units = np.eye(size**2).reshape(-1, size, size)
+        L = np.array([theory.liouvillian(H, [A], unit).ravel() for unit in units]).T
+        by_columns = theory.liouvillian_matrix(H, [A])
+        _results.compare(
+            got,
+            L.conj().T,
+            {
+                "This is L† for stacked columns, as in the lesson. If you took the transpose of "
+                "the matrix of L, conjugate it too: the two slips give the same result.": (
+                    by_columns.conj().T
+                ),
+                "This is the matrix of L, and not of its adjoint.": L,
+                "This is the matrix of L, not of L†, and it is for stacked columns.": by_columns,
+            },
+            "Your matrix times `sigma.reshape(-1)` is not L†σ. Test your rule for XσY by itself.",
+        )
+    return (
+        "Mixing the two conventions raises no error. With real operators it just flips the "
+        "sign of H, and the populations may still look right."
+    )
+
+
+def _collision(heisenberg: Answer, rng: Generator) -> str:
+    for size in (2, 2, 3):
+        U, tau = _physics.random_unitary(rng, 2 * size), _physics.random_state(rng, 2)
+        sigma = _physics.random_hermitian(rng, size)
+        got = _results.matrix(heisenberg(U, tau, sigma), size)
+
+        def dual(U: Array, tau: Array, sigma: Array = sigma) -> Array:
+            return _physics.dual(partial(_collided, U, tau), sigma)
+
+        unital = close(_results.matrix(heisenberg(U, tau, np.eye(size)), size), np.eye(size))
+        _results.compare(
+            got,
+            dual(U, tau),
+            {
+                "This is D(σ), the channel itself.": _collided(U, tau, sigma),
+                "This is the channel run with U†, which is not its adjoint. The adjoint of a "
+                "partial trace is not a partial trace.": _collided(U.conj().T, tau, sigma),
+                "U and U† have changed places. Observables turn the other way.": (
+                    dual(U.conj().T, tau)
+                ),
+                "The state τ of the environment has dropped out.": dual(U, np.eye(2)),
+                "You have the transpose of τ. Look at the order of its indices.": dual(U, tau.T),
+            },
+            "⟨σ, D(ρ)⟩ and ⟨D†(σ), ρ⟩ differ for your D†."
+            + ("" if unital else " It does not even take the identity to itself."),
+        )
+    return "Discarding a system and attaching an identity are adjoint to each other."
+
+
+def _collided(U: Array, tau: Array, rho: Array) -> Array:
+    joint = U @ np.kron(rho, tau) @ U.conj().T
+    return joint[::2, ::2] + joint[1::2, 1::2]
+
+
+def _fate(fate: Answer, rng: Generator) -> str:
+    for size, slowness in ((3, 1), (4, 1), (5, 1e-2), (4, 1e-4)):
+        kets, H = np.eye(size), np.zeros((size, size), dtype=complex)
+        H[2:, 2:] = slowness * _physics.random_hermitian(rng, size - 2)
+        rates = slowness * rng.uniform(0.2, 1, (2, size))
+        jumps = [
+            np.sqrt(rates[end, k]) * np.outer(kets[end], kets[k])
+            for end in (0, 1)
+            for k in range(2, size)
+        ]
+        Q = _results.matrix(fate(H, jumps), size)
+        zero = _physics.projector(kets[0])
+        right = _physics.dual(_physics.evolution(H, jumps, 100 / slowness), zero)
+        change = theory.adjoint_liouvillian(H, jumps, Q)
+        _results.compare(
+            Q,
+            right,
+            {
+                "This is |0⟩⟨0|, a steady state of L. It misses the population that is still on "
+                "its way down.": zero,
+                "This is the chance to end in |1⟩.": kets - right,
+                "This is the transpose of Q. Do `vec` and its inverse stack the same way?": right.T,
+            },
+            "Your Q is conserved, but so are others. What must it give for |0⟩, and for |1⟩?"
+            if np.abs(change).max() < 1e-6 * slowness
+            else "Your Q is not conserved: L†Q is not zero. If you propagated for a fixed time, "
+            "that was too short for these rates.",
+            tol=1e-4,
+        )
+    return (
+        "Q is a co-state that has come back from the infinite future. Every co-state is such a "
+        "forecast: Tr(σρ) says now how well ρ will do at the end."
+    )
+
+
+SHEET = (
+    Exercise(
+        "One jump operator",
+        _one_jump,
+        (
+            "Write out Tr(σ† Lρ) term by term, and cycle each trace until ρ stands last.",
+            "What stands before ρ is (L†σ)†, so take one more dagger. It reverses products, and "
+            "turns i into −i.",
+            "Two tests: L†σ must vanish for σ = 1, and ⟨2|L†σ|2⟩ must grow with σ's weight on "
+            "the state that |2⟩ decays to.",
+        ),
+    ),
+    Exercise(
+        "Rows in place of columns",
+        _row_major,
+        (
+            "Write the entry `[i, j]` of XσY as a sum over `sigma[k, l]`. With rows stacked, "
+            "the pair `[i, j]` has the index `N*i + j`.",
+            "`np.kron(P, Q)` has `P[i, k] * Q[j, l]` in row `N*i + j` and column `N*k + l`. "
+            "Which are P and Q?",
+            "Each term of L†σ has the form XσY, with an identity where a factor is missing. Mind "
+            "that (A†)ᵀ is the complex conjugate of A.",
+        ),
+    ),
+    Exercise(
+        "The adjoint of a collision",
+        _collision,
+        (
+            "D is three maps in a row: attach τ, apply U, discard. The adjoint is their three "
+            "adjoints in the opposite order.",
+            "Tr[σ Tr_E(M)] = Tr[(σ ⊗ 1) M] gives the adjoint of discarding. Find that of "
+            "attaching τ in the same way.",
+            "`M.reshape(N, 2, N, 2)` separates the indices of system and environment, and "
+            "`np.einsum` then sums over those of the environment.",
+        ),
+    ),
+    Exercise(
+        "Where will it end?",
+        _fate,
+        (
+            "In the Heisenberg picture the observable |0⟩⟨0| moves, and the state stays. Q is "
+            "where that observable goes.",
+            "The chance to end in |0⟩ does not change as time passes, so L†Q = 0. That equation "
+            "has four independent solutions here.",
+            "Pick the right one by its 2×2 block on the levels 0 and 1. The other entries then "
+            "follow from a linear system, with no propagation at all.",
+        ),
+    ),
+)

@@ -1,0 +1,221 @@
+"""Sheet 1: open systems."""
+
+from functools import partial, reduce
+
+import numpy as np
+from numpy.random import Generator
+
+from octlab import theory
+from octlab._checks import Array
+from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.sheets import _physics, _results
+from octlab.classroom.exercises.sheets._physics import X, Y, Z, between
+from octlab.classroom.exercises.sheets._results import close, require
+
+_ROBUST_GOAL, _LONGEST = 1e-4, 6 * np.pi
+
+
+def _times(rng: Generator) -> tuple[float, float]:
+    T1 = between(rng, 20, 60)
+    return T1, between(rng, 0.4 * T1, 0.9 * T1)
+
+
+def _idle_jumps(T1: float, T2: float) -> list[Array]:
+    return [_physics.lowering(2) / np.sqrt(T1), np.sqrt(1 / (2 * T2) - 1 / (4 * T1)) * Z]
+
+
+def _warm_qubit(jump_operators: Answer, rng: Generator) -> str:
+    for _ in range(4):
+        (T1, T2), p = _times(rng), between(rng, 0.05, 0.3)
+        jumps = _results.matrices(jump_operators(T1, T2, p), 2)
+        L = theory.liouvillian_matrix(np.zeros((2, 2)), jumps)
+        down, up, dephasing = L[0, 3].real, L[3, 0].real, -L[1, 1].real
+        require(down + up > 0, "No operator moves population, so the qubit never relaxes.")
+        require(
+            not close(np.sqrt(down) + np.sqrt(up), 1 / T1),
+            "Your rates come out squared. Each jump operator appears twice in the dissipator.",
+        )
+        require(up > 0, "Nothing excites the qubit, so it ends in |0⟩ however warm it is.")
+        require(
+            not close(down / (down + up), p),
+            "The qubit settles with p in |0⟩, not in |1⟩. Which way does each operator jump?",
+        )
+        require(
+            close(up / (down + up), p),
+            f"The qubit settles with {up / (down + up):.3g} in |1⟩, and not with p.",
+        )
+        require(
+            close(down + up, 1 / T1),
+            f"The population relaxes in a time {1 / (down + up):.3g}, not T₁. Jumps in both "
+            "directions bring it closer to equilibrium.",
+        )
+        _results.compare(
+            dephasing,
+            1 / T2,
+            {
+                "The coherence lives for 2T₁, the longest that relaxation allows. Something else "
+                "must shorten that to T₂.": 1 / (2 * T1),
+                "The coherence decays too fast. Your dephasing alone gives 1/T₂, but relaxation "
+                "destroys coherence too.": 1 / T2 + 1 / (2 * T1),
+            },
+            f"The populations are right, but the coherence lives for {1 / dephasing:.3g}, not "
+            "T₂. Work out how fast your dephasing operator shrinks ρ₀₁.",
+        )
+        rest = L - np.diag(L.diagonal().real)
+        rest[0, 3] = rest[3, 0] = 0
+        require(
+            np.abs(rest).max() < 1e-9,
+            "The three rates are right, but your operators also turn or mix the coherences.",
+        )
+    return "The dephasing rate cannot be negative, which is why no qubit has T₂ > 2T₁."
+
+
+def _kraus(idle_kraus: Answer, rng: Generator) -> str:
+    for _ in range(4):
+        (T1, T2), t = _times(rng), between(rng, 5, 30)
+        channel = theory.kraus_channel(_results.kraus_operators(idle_kraus(t, T1, T2), 2))
+        exact = _physics.evolution(0 * Z, _idle_jumps(T1, T2), t)
+        excited, plus = np.diag([0, 1]), np.full((2, 2), 0.5)
+        require(
+            close(channel(np.diag([1, 0])), np.diag([1, 0])),
+            "Your channel changes |0⟩, which has nowhere to decay to.",
+        )
+        _results.compare(
+            channel(excited)[1, 1],
+            exact(excited)[1, 1],
+            {
+                "The population falls linearly in t, which holds only for t ≪ T₁.": 1 - t / T1,
+                "You have swapped the chances to decay and to survive.": exact(excited)[0, 0],
+            },
+            "The population left in |1⟩ is not that of the master equation.",
+        )
+        coherence = exact(plus)[0, 1]
+        _results.compare(
+            channel(plus)[0, 1],
+            coherence,
+            {
+                "This is amplitude damping alone: the coherence ignores T₂.": (
+                    np.exp(-t / (2 * T1)) / 2
+                ),
+                "The coherence decays too fast, since the damping shrinks it too. Count that "
+                "share only once.": coherence * np.exp(-t / (2 * T1)),
+            },
+            "The populations are right, but the coherence is not that of the master equation.",
+        )
+        rho = _physics.random_state(rng, 2)
+        require(close(channel(rho), exact(rho)), "This is right for |0⟩, |1⟩ and |+⟩ only.")
+    return "Kraus operators are not unique: any unitary mixture of yours gives the same channel."
+
+
+def _register(idle_error: Answer, rng: Generator) -> str:
+    for n in (1, 2, 3):
+        (T1, T2), t, d = _times(rng), between(rng, 3, 10), 2**n
+        got = _results.number(idle_error(n, t, T1, T2))
+        on = partial(_on_qubit, n=n)
+        jumps = [on(A, k) for A in _idle_jumps(T1, T2) for k in range(n)]
+        fidelity = theory.F_avg(np.eye(d), _physics.evolution(np.zeros((d, d)), jumps, t))
+        single = theory.F_avg(np.eye(2), _physics.evolution(0 * Z, _idle_jumps(T1, T2), t))
+        _results.compare(
+            got,
+            1 - fidelity,
+            {
+                "This is F_avg itself. The error is what it lacks from 1.": fidelity,
+                "This is the error of the process fidelity, which is not yet the average over "
+                "pure states.": (1 - fidelity) * (d + 1) / d,
+                "You multiplied the qubits' F_avg. That averages over product states only, and "
+                "entangled states are more fragile.": 1 - single**n,
+                "Errors add only while they are small. Give the exact value.": n * (1 - single),
+            },
+            "This is not the error of one idle qubit."
+            if n == 1
+            else "One qubit is right, but several are not.",
+        )
+    return "For small t the error is n·t·(1/T₁ + 2/T₂)/4 · d/(d + 1): a floor under every gate."
+
+
+def _on_qubit(A: Array, k: int, n: int) -> Array:
+    return reduce(np.kron, [A if place == k else np.eye(2) for place in range(n)])
+
+
+def _robust(robust_rotation: Answer, rng: Generator) -> str:
+    worst = 0.0
+    for _ in range(3):
+        theta = between(rng, 1.0, 3.1)
+        what = "a list of (angle, phase) pairs"
+        angles, phases = _results.array(robust_rotation(theta), what, None, 2, real=True).T
+        total = np.abs(angles).sum()
+        require(
+            total <= _LONGEST + 1e-9,
+            f"Your pulses turn by {total / np.pi:.3g}π in all, and only 6π are allowed.",
+        )
+        axes = np.multiply.outer(np.cos(phases), X) + np.multiply.outer(np.sin(phases), Y)
+        target = _physics.propagator(X[None] / 2, theta)
+        errors = [
+            _physics.gate_error(target, _physics.propagator(axes / 2, (1 + miss) * angles))
+            for miss in np.linspace(-0.1, 0.1, 21)
+        ]
+        require(
+            errors[10] <= _ROBUST_GOAL,
+            f"Even with the right amplitude the gate error is {errors[10]:.1e}. The first pair "
+            "acts first, and together they must turn by θ about x.",
+        )
+        if max(errors) > _ROBUST_GOAL:
+            plain = 2 / 3 * np.sin(theta / 20) ** 2
+            verdict = "no better than" if max(errors) > 0.99 * plain else "better than"
+            raise Mistake(
+                f"Your worst error is {max(errors):.1e}. That is {verdict} a single pulse "
+                f"({plain:.1e}), and the goal is {_ROBUST_GOAL:.0e}."
+            )
+        worst = max(worst, *errors)
+    return (
+        f"Your worst error is {worst:.1e}. The price is time: a pulse several times as long "
+        "gives T₁ and T₂ several times as long to act."
+    )
+
+
+SHEET = (
+    Exercise(
+        "A warm qubit",
+        _warm_qubit,
+        (
+            "Three operators do: one jumps down, one jumps up, and one only dephases.",
+            "With the rates γ↓ and γ↑, write dρ₁₁/dt. Read off its fixed point, and the rate at "
+            "which ρ₁₁ approaches it.",
+            "Each of the two jumps shrinks ρ₀₁ at half its own rate, and √γ σz shrinks it at 2γ. "
+            "The three must add up to 1/T₂.",
+        ),
+    ),
+    Exercise(
+        "From rates to a channel",
+        _kraus,
+        (
+            "Solve the master equation first: what becomes of ρ₁₁ and of ρ₀₁ after a time t?",
+            "One operator takes |1⟩ to |0⟩. Another describes no jump, and shrinks the amplitude "
+            "of |1⟩.",
+            "Let the no-jump operator shrink ρ₀₁ by the whole factor. It then leaves too little "
+            "in |1⟩, and a third operator, proportional to |1⟩⟨1|, makes up the difference.",
+        ),
+    ),
+    Exercise(
+        "The error of doing nothing",
+        _register,
+        (
+            "Start with one qubit, and put the four matrices |i⟩⟨j| into the formula for F_avg.",
+            "F_avg is not a product over qubits. Which of the two sums in its formula is?",
+            "Σ ⟨i|D(|i⟩⟨j|)|j⟩ factorises over the qubits, and the other sum is d, because "
+            "nothing leaks.",
+        ),
+    ),
+    Exercise(
+        "A rotation that forgives",
+        _robust,
+        (
+            "A turn by 2π about any axis does nothing, unless the amplitude is off. Then it is a "
+            "small turn about that axis, which you can aim against the error.",
+            "Two turns by 2π with phases +φ and −φ cancel the error to first order in ε, for the "
+            "right φ. What is left is of second order, and still too large.",
+            "A sequence that reads the same backward cancels the second order too. Split one of "
+            "the 2π turns around the other, and let `scipy.optimize` find the two phases.",
+        ),
+    ),
+)

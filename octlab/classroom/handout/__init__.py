@@ -1,0 +1,1 @@
+"""The copy of the course that a class gets."""

@@ -1,0 +1,1 @@
+"""Tables of pulses, as laboratories write them."""

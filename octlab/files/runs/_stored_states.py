@@ -1,0 +1,82 @@
+"""A run's snapshots as JSON and arrays. What several of them share is stored once."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from octlab._checks import Array, frozen, normalised_weights, one_of, whole_number
+from octlab.files.runs._stored_data import Pool, decode, encode
+from octlab.landscape.objective import Objective, build_objective
+from octlab.optimizers import stops
+from octlab.optimizers.snapshot import Snapshot
+from octlab.problems import Problem
+from octlab.theory import STATE_SETS
+
+_OBSTACLES = ("", stops.NO_GRADIENT, stops.NO_DESCENT, stops.DIVERGED)
+
+
+def encode_states(
+    states: Sequence[Snapshot], data: Pool
+) -> tuple[dict[str, Any], dict[str, Array]]:
+    pulses, objectives = Pool(), Pool()
+    entries = [
+        {
+            "iteration": state.iteration,
+            "pulses": pulses.position(state.pulses),
+            "terms": state.terms.tolist(),
+            "objective": objectives.position(state.objective),
+            "splits": state.splits,
+            "split_for": pulses.position(state.split_for),
+            "lambda_a": state.lambda_a,
+            "memory": encode(state.memory, data),
+            "obstacle": state.obstacle,
+        }
+        for state in states
+    ]
+    header = {
+        "seed": states[-1].seed,
+        "states": entries,
+        "objectives": [{"name": o.name, "weights": o.weights.tolist()} for o in objectives],
+    }
+    initial = np.concatenate([objective.logical for objective in objectives])
+    return header, {"pulse_arrays": np.array(pulses), "initial_states": initial}
+
+
+def decode_states(
+    problem: Problem, header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array]
+) -> list[Snapshot]:
+    stack = arrays["pulse_arrays"]
+    if stack.shape[1:] != problem.system.controls.guess.shape or not np.isfinite(stack).all():
+        raise ValueError("its pulses do not fit its problem")
+    pulses = [frozen(array.astype(float)) for array in stack]
+    objectives = _decode_objectives(problem, header["objectives"], arrays["initial_states"])
+    states = []
+    for entry in header["states"]:
+        objective = objectives[entry["objective"]]
+        states.append(
+            Snapshot(
+                objective,
+                pulses[entry["pulses"]],
+                frozen(np.array(entry["terms"], dtype=float).reshape(len(objective))),
+                whole_number("splits", entry["splits"], least=1),
+                pulses[entry["split_for"]],
+                whole_number("iteration", entry["iteration"]),
+                whole_number("seed", header["seed"]),
+                entry["lambda_a"],
+                dict(decode(entry["memory"], data)),
+                one_of("obstacle", entry["obstacle"], _OBSTACLES),
+            )
+        )
+    return states
+
+
+def _decode_objectives(problem: Problem, entries: Any, initial: Array) -> list[Objective]:
+    objectives = []
+    for entry in entries:
+        weights = np.array(entry["weights"], dtype=float)
+        logical, initial = initial[: len(weights)], initial[len(weights) :]
+        normalised_weights(weights, len(logical))
+        name = one_of("states", entry["name"], (*STATE_SETS, "custom", "initial"))
+        objectives.append(build_objective(problem.system, name, logical, weights))
+    return objectives

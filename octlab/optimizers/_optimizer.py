@@ -1,0 +1,191 @@
+"""The interface that all optimisers share."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from octlab._checks import Array, whole_number
+from octlab._summary import Rows, Summarised
+from octlab._warnings import warn
+from octlab.landscape.landscape import Landscape, SteeredLandscape
+from octlab.landscape.objective import DEFAULT_STATES, checked_objective
+from octlab.optimizers import stops
+from octlab.optimizers._method import Method
+from octlab.optimizers.history import History, Record
+from octlab.optimizers.own_method import OwnMethod
+from octlab.optimizers.runner import Kept, Runner
+from octlab.optimizers.running import run_until
+from octlab.optimizers.snapshot import Snapshot
+from octlab.optimizers.stops import Stop
+from octlab.problems import Problem
+from octlab.problems.problem import title
+from octlab.problems.replay import Verification, replayed_error
+
+
+class Optimizer(Summarised):
+    """Minimises J_T one iteration at a time. For a method of your own, define `advance`.
+
+    It takes `problem`, `states` and `weights` as `Krotov` does, and a `seed` for `rng`. It is safe
+    to use one optimiser from several threads, as a widget and a cell do.
+    """
+
+    def __init__(
+        self, problem: Problem, *, states: Any = DEFAULT_STATES, weights: Any = None, seed: int = 0
+    ) -> None:
+        seed, objective = whole_number("seed", seed), checked_objective(problem, states, weights)
+        guess = Snapshot(**vars(objective.evaluated(problem.system.controls.guess)), seed=seed)
+        self._resume(Kept(problem, [guess], [Record(guess.J_T, guess.terms)], {}))
+
+    def advance(self, x: Array, memory: dict[str, Any]) -> Array:
+        """Return the vector that follows `x`. It is then clipped to the bounds.
+
+        `memory` starts empty, and holds the numbers and arrays that you put in it. It is rewound
+        and saved with the run. `Krotov` and `Grape` do not go through this method.
+        """
+        raise NotImplementedError(f"{type(self).__name__} has no advance. Use step or run.")
+
+    @cached_property
+    def landscape(self) -> Landscape:
+        """What is minimised, with the present states and weights."""
+        return self.runner.method.landscape
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """In `advance`, it gives the same numbers whenever the same iteration is repeated."""
+        return self.runner.method.rng
+
+    @cached_property
+    def runner(self) -> Runner:
+        """Not public: the way in for octlab's widgets, analysis and files."""
+        raise TypeError(
+            f"{type(self).__name__}.__init__ must call super().__init__(problem) first."
+        )
+
+    @property
+    def problem(self) -> Problem:
+        """The problem being optimised."""
+        return self.runner.problem
+
+    @property
+    def iteration(self) -> int:
+        """The number of iterations done."""
+        return self.runner.present.iteration
+
+    @property
+    def J_T(self) -> float:
+        """The functional for the present pulses."""
+        return self.runner.present.J_T
+
+    @property
+    def error(self) -> float:
+        """`problem.error` of the present pulses. It is computed on demand, and then recorded."""
+        return self.runner.error(self.runner.present)
+
+    @property
+    def pulses(self) -> dict[str, Array]:
+        """A copy of the present pulses: for each control's name, one value an interval."""
+        return self.runner.present.named_pulses
+
+    @property
+    def states(self) -> str | list[Array]:
+        """The name of the state set, or the density matrices that were given."""
+        return self.runner.present.objective.states
+
+    @property
+    def weights(self) -> Array:
+        """The weight of each state. They sum to 1."""
+        return self.runner.present.objective.weights.copy()
+
+    @property
+    def history(self) -> History:
+        """The run so far, as a snapshot that later iterations do not change."""
+        return self.runner.history()
+
+    def step(self) -> None:
+        """Do one iteration. Warns if J_T rises, or if the pulses cannot be improved."""
+        old, stop, new = self.runner.present, self.runner.step(), self.runner.present
+        if self.runner.record(new).rose and not self.runner.method.is_own:
+            warn(stops.describe_rises([new.iteration]))
+        elif stop and stop.reason != "converged" and new.obstacle and not old.obstacle:
+            warn(stop.message)
+
+    def run(
+        self,
+        iterations: int,
+        *,
+        goal: float | None = None,
+        seconds: float | None = None,
+        error_every: int | None = None,
+        progress: bool = True,
+    ) -> Stop:
+        """Do up to `iterations` more iterations, and return why they ended.
+
+        After Ctrl-C the optimiser stands at its last complete iteration, and can go on.
+
+        Args:
+            iterations: The most to do.
+            goal: Stop once `error` is at or below this.
+            seconds: Begin no iteration after this much time.
+            error_every: Record the error at the start, at the end, and at every multiple of this.
+            progress: Show a progress bar, and print the outcome with its error.
+        """
+        return run_until(
+            self.runner, type(self).__name__, iterations, goal, seconds, error_every, progress
+        )
+
+    def rewind(self, iteration: int) -> None:
+        """Go back to an earlier iteration and its settings, and forget the later ones."""
+        self.runner.rewind(iteration)
+
+    def pulses_at(self, iteration: int) -> dict[str, Array]:
+        """The pulses of an earlier iteration, without rewinding."""
+        return self.runner.at(iteration).named_pulses
+
+    def configure(self, *, states: Any = None, weights: Any = None) -> None:
+        """Go on from the present pulses with other states or weights.
+
+        New states have equal weights unless `weights` is given too.
+        """
+        self.runner.configure(states=states, weights=weights)
+
+    def verify(self) -> Verification:
+        """Replay the present pulses with QuTiP's `mesolve`, and show its error beside ours."""
+        now = self.runner.present
+        return Verification(self.runner.error(now), replayed_error(self.problem, now.named_pulses))
+
+    def __getstate__(self) -> tuple[Kept, dict[str, Any]]:
+        """The run, and the attributes that a subclass has set."""
+        method = self.runner.method
+        ours = {"runner": self.runner, "landscape": method.landscape, "rng": method.rng}
+        theirs = {k: v for k, v in vars(self).items() if k not in ours or v is not ours[k]}
+        return self.runner.kept(), theirs
+
+    def __setstate__(self, state: tuple[Kept, dict[str, Any]]) -> None:
+        self._resume(state[0])
+        vars(self).update(state[1])
+
+    def _resume(self, kept: Kept) -> None:
+        self.runner = Runner(kept, self._method(SteeredLandscape(kept.snapshots[-1])))
+        self.runner.method.reseed(self.runner.present)
+
+    def _method(self, landscape: SteeredLandscape) -> Method:
+        if type(self).advance is Optimizer.advance:
+            raise TypeError(
+                f"{type(self).__name__} must define advance(self, x, memory), but did not. For a "
+                "ready method, use Krotov or Grape."
+            )
+        return OwnMethod(landscape, self.advance, f"{type(self).__name__}.advance")
+
+    def _summary(self) -> tuple[str, Rows, Sequence[str]]:
+        now = self.runner.present
+        error = self.runner.record(now).error
+        rows = [
+            ("settings", self.runner.method.describe(now)),
+            ("iteration", str(now.iteration)),
+            ("J_T", f"{now.J_T:.3e}"),
+            ("error", "not evaluated yet: ask for .error" if math.isnan(error) else f"{error:.3e}"),
+        ]
+        return f"{type(self).__name__} on {title(self.problem)}", rows, ()

@@ -1,0 +1,175 @@
+"""A problem's controls, seen as the real columns that the engine works with."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from octlab import shapes
+from octlab._checks import Array, frozen, shown
+from octlab.problems import _resolution, operators, samples
+from octlab.problems._bounds import Bounds
+from octlab.problems._controls import Drive, Term
+
+_EDGE_FRACTION = 0.05
+
+
+def default_shape(tlist: Array) -> Array:
+    envelope = shapes.flattop(tlist[0], tlist[-1], _EDGE_FRACTION * np.ptp(tlist))
+    return envelope(samples.midpoints(tlist))
+
+
+def listed_controls(controls: Any) -> list[Term]:
+    listed = [controls] if isinstance(controls, Term) else controls
+    listed = operators.as_list("controls", listed, "Control or Drive objects")
+    if not listed:
+        raise ValueError("controls must hold at least one Control or Drive, but was empty.")
+    for index, control in enumerate(listed):
+        if not isinstance(control, Term):
+            raise TypeError(
+                f"controls[{index}] must be a Control or a Drive, but was {shown(control)}. Write "
+                "Control(operator, guess), or use from_qutip for QuTiP's nested lists."
+            )
+    return listed
+
+
+class ControlSet:
+    """Converts between pulses by name and one array of shape (intervals, columns).
+
+    A `Control` has one column. A `Drive` has two: Re Ω and Im Ω.
+    """
+
+    def __init__(
+        self, controls: list[Term], tlist: Array, subsystems: tuple[int, ...], drift: Array
+    ) -> None:
+        self.names = [term.name or f"control_{k + 1}" for k, term in enumerate(controls)]
+        for name in self.names:
+            if self.names.count(name) > 1:
+                raise ValueError(
+                    f"controls must have different names, but {name!r} came more than once. For "
+                    "one pulse on several operators, give their sum to one control."
+                )
+        self.tlist, self._drift = tlist, drift
+        labels = [f"the guess of {name!r}" for name in self.names]
+        guesses = [
+            samples.sample(label, term.guess, tlist)
+            for term, label in zip(controls, labels, strict=True)
+        ]
+        self.terms = [
+            _on_grid(term, tlist, name, subsystems, guess)
+            for term, name, guess in zip(controls, self.names, guesses, strict=True)
+        ]
+        quadratures = [_quadratures(term) for term in self.terms]
+        self.operators: Array = np.concatenate(quadratures)
+        self.owners = np.repeat(np.arange(len(controls)), [len(q) for q in quadratures])
+        self.bounds = Bounds(np.concatenate([_limits(term) for term in self.terms]))
+        self.shapes = np.stack([self.terms[owner].shape for owner in self.owners], axis=1)
+        self.guess = frozen(np.hstack([_columns("", term, term.guess) for term in self.terms]))
+        # The two quadratures of a drive share one norm, so that its phase is treated evenly.
+        norms = [max(np.linalg.norm(operator, 2) for operator in q) for q in quadratures]
+        self.norms = np.array(norms)[self.owners]
+        self._check_resolution(labels, guesses, self.guess)
+
+    def require_known(self, argument: str, names: Any) -> None:
+        for name in names:
+            if name not in self.names:
+                raise ValueError(
+                    f"{argument} must use the names of the controls, "
+                    f"{', '.join(map(repr, self.names))}, but had {shown(name)}."
+                )
+
+    def to_columns(self, pulses: Any, argument: str = "pulses") -> Array:
+        """From None for the guess, a dict by name, or the pulse of a lone control."""
+        if pulses is None:
+            return self.guess
+        if not isinstance(pulses, Mapping):
+            if len(self.names) > 1:
+                raise TypeError(
+                    f"{argument} must be a dict with the keys {', '.join(map(repr, self.names))}, "
+                    f"but was {shown(pulses)}."
+                )
+            pulses = {self.names[0]: pulses}
+        self.require_known(argument, pulses)
+        labels, sampled, parts = [], [], []
+        for name, term in zip(self.names, self.terms, strict=True):
+            labels.append(label := f"{argument}[{name!r}]")
+            sampled.append(samples.sample(label, pulses.get(name, term.guess), self.tlist))
+            parts.append(_columns(label, term, sampled[-1].values))
+        columns = np.hstack(parts)
+        self._check_resolution(labels, sampled, columns)
+        return columns
+
+    def to_pulses(self, columns: Array) -> dict[str, Array]:
+        return {name: _pulse(columns[:, self.owners == k]) for k, name in enumerate(self.names)}
+
+    def _check_resolution(
+        self, labels: list[str], pulses: list[samples.Sampled], columns: Array
+    ) -> None:
+        for index, (label, pulse) in enumerate(zip(labels, pulses, strict=True)):
+            is_fixed = not self.terms[index].shape.any()
+            norms = partial(self._norms_of, index, columns)
+            _resolution.warn_if_unresolved(label, pulse, self.tlist, is_fixed, norms)
+
+    def _norms_of(self, index: int, columns: Array) -> tuple[float, float]:
+        """The norm of a control's operator, and a bound on its commutator with all of H."""
+        parts = [self._drift, *(abs(columns).max(axis=0)[:, None, None] * self.operators)]
+        commutator = max(
+            sum(np.linalg.norm(A @ B - B @ A, 2) for B in parts)
+            for A in self.operators[self.owners == index]
+        )
+        return self.norms[self.owners == index][0], float(commutator)
+
+
+def _columns(label: str, term: Term, pulse: Array) -> Array:
+    if isinstance(term, Drive):
+        return np.stack([pulse.real, pulse.imag], axis=1)
+    return samples.real(label, pulse, "For a complex pulse, use Drive in place of Control.")[
+        :, None
+    ]
+
+
+def _pulse(columns: Array) -> Array:
+    return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
+
+
+def _quadratures(term: Term) -> list[Array]:
+    """The Hermitian operator of each column."""
+    A = term.operator.full()
+    return [A + A.conj().T, 1j * (A - A.conj().T)] if isinstance(term, Drive) else [A]
+
+
+def _limits(term: Term) -> Array:
+    largest = term.bound or math.inf
+    if isinstance(term, Drive):
+        return np.array([(-math.inf, math.inf, radius) for radius in (largest, math.inf)])
+    return np.array([(*(largest if isinstance(largest, tuple) else (-largest, largest)), math.inf)])
+
+
+def _on_grid(
+    term: Term, tlist: Array, name: str, subsystems: tuple[int, ...], pulse: samples.Sampled
+) -> Term:
+    """A copy with a name, and with one value of the guess and the shape for each interval."""
+    shape = default_shape(tlist) if term.shape is None else term.shape
+    label = f"the shape of {name!r}"
+    shape = samples.real(label, samples.sample(label, shape, tlist).values, "")
+    if shape.min() < -1e-12 * abs(shape).max():
+        raise ValueError(f"{label} must not be negative, but reached {shape.min():.3g}.")
+    label, clip = f"the guess of {name!r}", Bounds(_limits(term)).clip
+    given = _columns(label, term, pulse.values)
+    inside = _pulse(clip(given))
+    if pulse.knots is not None:
+        # A spline may overshoot a bound that its points keep to, and is then only clipped.
+        given = _columns(label, term, samples.midpoints(pulse.knots))
+    if (excess := abs(_pulse(given - clip(given)))).max() > 1e-12 * abs(given).max():
+        n = excess.argmax()
+        raise ValueError(
+            f"{label} must lie within its bound, {term.bound}, but was {_pulse(given)[n]:.6g} at "
+            f"t = {samples.midpoints(tlist)[n]:g}. Change the guess, or widen the bound."
+        )
+    operator = operators.to_qobj(term.operator.full(), [list(subsystems)] * 2)
+    return dataclasses.replace(
+        term, operator=operator, name=name, guess=inside, shape=np.maximum(shape, 0)
+    )

@@ -1,0 +1,108 @@
+"""The terms of the Hamiltonian that an optimiser may change."""
+
+import copy
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import qutip
+
+from octlab._checks import Array, finite_number, positive_number, shown
+from octlab._terminal import printable
+from octlab.problems import _superoperators, operators
+
+
+def _snapshot(value: Any) -> Any:
+    """A copy of an array or a list. Anything else is sampled, or refused, by the problem."""
+    return copy.deepcopy(value) if hasattr(value, "__setitem__") else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Term:
+    """What `Control` and `Drive` share. In a problem, `guess` and `shape` have been sampled."""
+
+    operator: Any
+    guess: Any
+    _: KW_ONLY
+    name: str | None = None
+    shape: Any = None
+    bound: Any = None
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not (isinstance(self.name, str) and self.name.strip()):
+            raise TypeError(f"name must be a string that is not blank, but was {shown(self.name)}.")
+        given = self.operator
+        if _superoperators.is_super(given):
+            given = _superoperators.hamiltonian("operator", given)
+        cure = "Give what depends on time as the guess, or use from_qutip."
+        matrix = self._checked_operator(operators.operator("operator", given, cure=cure))
+        if not matrix.any():
+            raise ValueError("operator must act on the system, but was zero.")
+        dims = given.dims if isinstance(given, qutip.Qobj) else None
+        is_unbounded = self.bound is None or (np.isscalar(self.bound) and self.bound == math.inf)
+        vars(self).update(
+            operator=operators.to_qobj(matrix, dims),
+            guess=_snapshot(self.guess),
+            shape=_snapshot(self.shape),
+            bound=None if is_unbounded else self._checked_bound(self.bound),
+        )
+
+    def __repr__(self) -> str:
+        size = self.operator.shape[0]
+        bound = "" if self.bound is None else f", bound={self.bound}"
+        text = f"{type(self).__name__}(<{size}×{size} operator>, name={self.name!r}{bound})"
+        return printable(text)
+
+    def _checked_operator(self, matrix: Array) -> Array:
+        return matrix
+
+    def _checked_bound(self, bound: Any) -> Any:
+        raise NotImplementedError
+
+
+class Control(Term):
+    """The term ε(t)·operator, with a real ε and a Hermitian operator.
+
+    Args:
+        operator: A `Qobj`, an array, a nested list or a sparse matrix.
+        guess: The pulse to start from: a number, `f(t)`, `f(t, args)`, or an array on the
+            intervals or on the grid points. A function is sampled at the midpoints, with a
+            warning if it changes too fast for that.
+        name: The key of this control in `pulses`; by default `"control_1"` and so on.
+        shape: The update shape S(t) ≥ 0, in any form that `guess` takes. The pulse never changes
+            where S is zero. By default it is 1, with sin² edges over 5 % of the duration each.
+        bound: The largest |ε|, or a pair (low, high) in which `None` leaves an end open.
+    """
+
+    def _checked_operator(self, matrix: Array) -> Array:
+        cure = "For Ω(t)·operator + h.c., use Drive in place of Control."
+        return operators.hermitian("operator", matrix, cure)
+
+    def _checked_bound(self, bound: Any) -> float | tuple[float, float]:
+        if not isinstance(bound, tuple | list | np.ndarray):
+            return positive_number("bound", bound)
+        if np.shape(bound) != (2,):
+            raise ValueError(f"bound must be a number or (low, high), but was {shown(bound)}.")
+        ends = (
+            -math.inf if bound[0] is None else bound[0],
+            math.inf if bound[1] is None else bound[1],
+        )
+        low, high = (
+            float(end) if end in (-math.inf, math.inf) else finite_number("each end of bound", end)
+            for end in ends
+        )
+        if low >= high:
+            raise ValueError(f"bound must be (low, high) with low < high, but was {(low, high)}.")
+        return low, high
+
+
+class Drive(Term):
+    """The term Ω(t)·operator + Ω*(t)·operator†, with a complex Ω.
+
+    It takes the arguments of `Control`. The operator need not be Hermitian, the guess may be
+    complex, and `bound` is the largest |Ω|.
+    """
+
+    def _checked_bound(self, bound: Any) -> float:
+        return positive_number("bound, the largest |Ω| of a Drive,", bound)

@@ -1,0 +1,47 @@
+"""Saving from a widget, which never replaces a file."""
+
+import itertools
+import os
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from octlab._checks import Array, shown
+from octlab.files.pulses.read_write import write_pulse
+from octlab.files.runs.save_load import save
+from octlab.optimizers import Optimizer
+from octlab.problems import Problem
+
+Name = str | os.PathLike[str]
+
+
+def save_run(opt: Optimizer, name: Name) -> Path:
+    return _write_new(name, {".npz": partial(save, opt)})[0]
+
+
+def export_pulses(problem: Problem, pulses: dict[str, Array], name: Name) -> list[Path]:
+    """One CSV file a control, in the problem's units."""
+    writers: dict[str, Callable[[Path], None]] = {}
+    for number, (control, values) in enumerate(pulses.items(), start=1):
+        word = re.sub(r"\W+", "_", control).strip("_").lower()[:40] or "pulse"
+        while f"-{word}.csv" in writers:
+            word += f"_{number}"
+        writers[f"-{word}.csv"] = partial(write_pulse, times=problem, values=values)
+    return _write_new(name, writers)
+
+
+def _write_new(name: Name, writers: dict[str, Callable[[Path], None]]) -> list[Path]:
+    """Write `name` with each ending, or else `name-2`, `name-3` and so on."""
+    if not isinstance(name, str | os.PathLike):
+        raise TypeError(f"name must be a str or a Path, but was {shown(name)}.")
+    stem = re.sub(r"\.(npz|csv)$", "", os.path.expanduser(os.fspath(name).strip()))
+    if not os.path.basename(stem):
+        raise ValueError(f"name must be a file name such as 'run', but was {shown(name)}.")
+    for copy in itertools.count(1):
+        paths = [Path(stem + (f"-{copy}" if copy > 1 else "") + ending) for ending in writers]
+        if not any(map(os.path.lexists, paths)):
+            break
+    for path, write in zip(paths, writers.values(), strict=True):
+        write(path)
+    return paths

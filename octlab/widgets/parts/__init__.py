@@ -1,0 +1,1 @@
+"""What the six widgets are made of."""

@@ -1,0 +1,1 @@
+"""The bqplot figures."""

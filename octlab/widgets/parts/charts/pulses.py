@@ -1,0 +1,147 @@
+"""Pulses as curves: amplitude, phase and spectrum, or one real quadrature at a time."""
+
+from typing import NamedTuple
+
+import ipywidgets as ipw
+import numpy as np
+
+from octlab import analysis
+from octlab._checks import Array
+from octlab._palette import BLUE, GREEN, GREY, SERIES, VERMILION
+from octlab.analysis.plots import axes as axes
+from octlab.problems import Drive, Problem
+from octlab.widgets.parts import controls as controls
+from octlab.widgets.parts import markup
+from octlab.widgets.parts.charts.plots import LinePlot, Series, steps
+
+_NAMED_COLOURS = {"red": VERMILION, "blue": BLUE, "green": GREEN}
+_MOST_STAIRS = 120
+_DECADES = 3
+
+# Parts of the peak below which a phase means nothing, and a spectrum is cropped.
+_FAINT_PULSE, _FAINT_SPECTRUM = 0.03, 0.01
+
+
+class Quadrature(NamedTuple):
+    """One real column of the pulses: a `Control`, or half of a `Drive`."""
+
+    label: str
+    name: str
+    imaginary: bool
+
+    def of(self, pulses: dict[str, Array]) -> Array:
+        return pulses[self.name].imag if self.imaginary else pulses[self.name].real
+
+
+def quadratures(problem: Problem) -> list[Quadrature]:
+    found = []
+    for name, term in zip(
+        problem.system.controls.names, problem.system.controls.terms, strict=True
+    ):
+        if isinstance(term, Drive):
+            found += [Quadrature(f"Re {name}", name, False), Quadrature(f"Im {name}", name, True)]
+        else:
+            found.append(Quadrature(name, name, False))
+    return found
+
+
+def control_colours(problem: Problem) -> dict[str, str]:
+    """A control that is called "red" is drawn red."""
+    names = problem.system.controls.names
+    free = [c for c in SERIES if c not in {_NAMED_COLOURS.get(name) for name in names}]
+    return {name: _NAMED_COLOURS.get(name, free[k % len(free)]) for k, name in enumerate(names)}
+
+
+def on_intervals(problem: Problem, values: Array) -> tuple[Array, Array]:
+    """The x and y of one value an interval: a staircase, unless its steps are too fine to see."""
+    tlist = problem.tlist
+    if np.diff(tlist).max() > np.ptp(tlist) / _MOST_STAIRS:
+        return steps(tlist, values)
+    return problem.midpoints, values
+
+
+def time_plot(
+    problem: Problem, title: str, y_label: str, height: int, **more: tuple[float, float]
+) -> LinePlot:
+    span = float(problem.tlist[0]), float(problem.tlist[-1])
+    label, y_limits = axes.time_axis(problem).label, more.get("y_limits", (None, None))
+    return LinePlot(title, label, y_label, x_limits=span, y_limits=y_limits, height=height)
+
+
+class PulsePlots(ipw.VBox):
+    """Amplitude, phase and spectrum against the guess. Real controls keep their sign instead."""
+
+    def __init__(self, problem: Problem, height: int) -> None:
+        self._problem, self._colours = problem, control_colours(problem)
+        self._drives = [
+            term.name for term in problem.system.controls.terms if isinstance(term, Drive)
+        ]
+        self._rate, self._frequency = (
+            axes.pulse_axis(problem, modulus=True),
+            axes.frequency_axis(problem),
+        )
+        title = "Amplitude" if self._drives else "Pulse"
+        self.amplitude = time_plot(problem, title, self._rate.label, height)
+        self.phase = time_plot(problem, "Phase", axes.phase_axis().label, height, y_limits=(-1, 1))
+        self.spectrum = LinePlot(
+            "Spectrum", self._frequency.label, axes.spectrum_axis().label, log_y=True, height=height
+        )
+        plots = [self.amplitude, *([self.phase] if self._drives else []), self.spectrum]
+        for plot in plots:
+            plot.legend.layout.display = "none"
+        key = [(name, colour, "solid") for name, colour in self._colours.items()]
+        legend = ipw.HTML(markup.legend([*key, ("guess", GREY, "dotted")]))
+        super().__init__([controls.columns(*plots, widths=[230] * len(plots)), legend])
+        self._guess_spectrum = analysis.spectrum(problem)
+        self._drawn_for: Array | None = None
+
+    def draw(self, columns: Array) -> None:
+        if columns is self._drawn_for:
+            return
+        self._drawn_for, problem = columns, self._problem
+        pulses, guess = problem.system.controls.to_pulses(columns), problem.guess
+        self.amplitude.draw(self._paired(self._amplitudes(guess), self._amplitudes(pulses)))
+        if self._drives:
+            self.phase.draw(self._paired(self._phases(guess), self._phases(pulses)))
+        omega, magnitudes = analysis.spectrum(problem, pulses=pulses)
+        both = self._guess_spectrum.magnitudes, magnitudes
+        curves = [curve for each in both for curve in each.values()]
+        shown, peak = self._band(omega, curves), float(np.max(curves)) or 1.0
+        self.spectrum.y.limits = 10 ** (np.ceil(np.log10(peak)) - _DECADES), None
+        x = omega[shown] * self._frequency.scale
+        self.spectrum.draw(self._paired(*({k: (x, y[shown]) for k, y in m.items()} for m in both)))
+
+    def _paired(
+        self, guess: dict[str, tuple[Array, Array]], now: dict[str, tuple[Array, Array]]
+    ) -> list[Series]:
+        return [
+            *(Series(name, *xy, self._colours[name]) for name, xy in now.items()),
+            *(Series(f"{name} guess", *xy, GREY, "dotted") for name, xy in guess.items()),
+        ]
+
+    def _amplitudes(self, pulses: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
+        return {
+            name: on_intervals(
+                self._problem, self._rate.scale * (abs(pulse) if name in self._drives else pulse)
+            )
+            for name, pulse in pulses.items()
+        }
+
+    def _phases(self, pulses: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
+        curves = {}
+        for name, angle in analysis.phase(self._problem, pulses=pulses).items():
+            if name in self._drives:
+                size = abs(pulses[name])
+                angle = np.where(size >= _FAINT_PULSE * size.max(), angle, np.nan)
+                x, y = on_intervals(self._problem, angle * axes.phase_axis().scale)
+                wraps = np.flatnonzero(abs(np.diff(y)) > 1.5) + 1
+                curves[name] = np.insert(x, wraps, x[wraps]), np.insert(y, wraps, np.nan)
+        return curves
+
+    def _band(self, omega: Array, curves: list[Array]) -> Array:
+        """The frequencies worth showing. The band widens in strides, so that it holds still."""
+        visible = np.any([curve > _FAINT_SPECTRUM * curve.max() for curve in curves], axis=0)
+        least = 16 * (omega[1] - omega[0])
+        reach = max(1.1 * abs(omega[visible]).max(initial=0), least)
+        reach = least * 1.5 ** np.ceil(np.log(reach / least) / np.log(1.5))
+        return (abs(omega) <= reach) & ((omega >= 0) | bool(self._drives))

@@ -1,0 +1,1 @@
+"""What lets a widget drive optimisers while the notebook goes on."""

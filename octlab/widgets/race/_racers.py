@@ -1,0 +1,81 @@
+"""The optimisers in a Race, and their table."""
+
+from collections.abc import Mapping
+
+from octlab._checks import shown
+from octlab._palette import SERIES
+from octlab.optimizers import Optimizer, Stop
+from octlab.optimizers.history import Record
+from octlab.optimizers.snapshot import Snapshot
+from octlab.widgets.parts import markup
+from octlab.widgets.parts.live.timeline import Timeline
+from octlab.widgets.parts.live.transport import checked_optimizer
+
+
+class Racer:
+    """One optimiser, and why it has dropped out if it has."""
+
+    def __init__(self, label: str, opt: Optimizer, colour: str) -> None:
+        self.label, self.opt, self.colour = label, opt, colour
+        self.timeline = Timeline(opt)
+        self.measured_at = -1
+        self._stop: tuple[Snapshot | None, Stop | None] = None, None
+
+    @property
+    def stop(self) -> Stop | None:
+        return self._stop[1] if self._stop[0] is self.opt.runner.present else None
+
+    @property
+    def error(self) -> float:
+        """Of the present pulses, or NaN if that is not known yet."""
+        return self.opt.runner.known_error(self.opt.runner.present)
+
+    @property
+    def record(self) -> Record:
+        return self.opt.runner.record(self.opt.runner.present)
+
+    @property
+    def staleness(self) -> float:
+        """The part of the run that has passed since the error was last recorded."""
+        return 1 - self.measured_at / max(self.opt.iteration, 1)
+
+    def spent(self, unit: str) -> float:
+        return self.opt.iteration if unit == "iterations" else getattr(self.record, unit)
+
+    def step(self) -> None:
+        stop = self.opt.runner.step()
+        self._stop = self.opt.runner.present, stop
+
+    def measure(self, *, record: bool) -> None:
+        state = self.opt.runner.present
+        self.opt.runner.error(state, record=record)
+        if record:
+            self.measured_at = state.iteration
+
+
+def checked_racers(optimizers: Mapping[str, Optimizer]) -> list[Racer]:
+    if not isinstance(optimizers, Mapping):
+        raise TypeError(
+            f"optimizers must be a dict from label to optimiser, but was {shown(optimizers)}."
+        )
+    if not 1 <= len(optimizers) <= len(SERIES):
+        raise ValueError(
+            f"optimizers must hold 1 to {len(SERIES)} optimisers, but held {len(optimizers)}."
+        )
+    racers: list[Racer] = []
+    for (label, opt), colour in zip(optimizers.items(), SERIES, strict=False):
+        checked_optimizer(f"optimizers[{label!r}]", opt)
+        if twins := [racer.label for racer in racers if racer.opt is opt]:
+            raise ValueError(
+                f"optimizers must all differ, but {twins[0]!r} and {label!r} were the same one."
+            )
+        racers.append(Racer(str(label), opt, colour))
+    return racers
+
+
+def standings(header: list[str], rows: list[tuple[Racer, list[str]]]) -> str:
+    lines = ["".join(f"<th>{markup.text(title)}</th>" for title in header)]
+    for racer, cells in rows:
+        name = markup.legend([(racer.label, racer.colour, "solid")])
+        lines.append(f"<td>{name}</td>" + "".join(f"<td>{markup.text(c)}</td>" for c in cells))
+    return f'<table class="octlab-table">{"".join(f"<tr>{line}</tr>" for line in lines)}</table>'
