@@ -7,18 +7,29 @@ and of `octlab.widgets` and `octlab.classroom`. Everything else may change.
 import importlib
 from types import ModuleType
 
-from octlab import analysis, models, shapes, theory, units
+from octlab import analysis, models, penalties, shapes, theory, units
 from octlab._version import __version__
 from octlab.analysis import scan
 from octlab.files.pulses.read_write import read_pulse, write_pulse
 from octlab.files.runs.save_load import load, save, write_history
 from octlab.landscape.landscape import Landscape
 from octlab.optimizers import Grape, History, Krotov, OptimizationWarning, Optimizer, Stop
-from octlab.problems import Control, Drive, GateProblem, Problem, StateProblem, Verification
+from octlab.problems import (
+    Control,
+    Drive,
+    Ensemble,
+    Formula,
+    GateProblem,
+    Problem,
+    StateProblem,
+    Verification,
+)
 
 __all__ = [
     "Control",
     "Drive",
+    "Ensemble",
+    "Formula",
     "GateProblem",
     "Grape",
     "History",
@@ -34,6 +45,7 @@ __all__ = [
     "analysis",
     "load",
     "models",
+    "penalties",
     "read_pulse",
     "save",
     "scan",

@@ -68,8 +68,8 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def normalised_weights(weights: Any, count: int) -> Array:
-    """One weight for each of `count` states, summing to 1; equal ones for `None`."""
+def normalised_weights(weights: Any, count: int, each: str = "state") -> Array:
+    """One weight for each of `count` things, summing to 1; equal ones for `None`."""
     if weights is None:
         return np.full(count, 1 / count)
     try:
@@ -78,7 +78,7 @@ def normalised_weights(weights: Any, count: int) -> Array:
         raise TypeError(f"weights must be a list of numbers, but was {shown(weights)}.") from None
     if values.shape != (count,):
         raise ValueError(
-            f"weights must be a list of {count} numbers, one for each state, "
+            f"weights must be a list of {count} numbers, one for each {each}, "
             f"but was {shown(values.tolist())}."
         )
     if not np.isfinite(values).all() or (values < 0).any() or not values.any():

@@ -43,3 +43,9 @@ def add(out: Array, x: Array) -> None:
 def scale(out: Array, x: Array, factor: float) -> None:
     for index in range(out.size):
         out.flat[index] = factor * x.flat[index]
+
+
+@inner
+def add_scaled(out: Array, x: Array, factor: float) -> None:
+    for index in range(out.size):
+        out.flat[index] += factor * x.flat[index]

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba.core import event
@@ -11,7 +11,7 @@ from numba.core import event
 from octlab import _interrupts
 from octlab._checks import Array
 from octlab._warnings import warn
-from octlab.engine import _dissipator, _linked, _unitary, layout, memory, sweeps
+from octlab.engine import _dissipator, _linked, _unitary, launch, layout, memory, sweeps
 from octlab.engine._jit import CompileNotice
 
 # The most that doubling the substeps may change a result. Three quarters of the splitting error
@@ -25,8 +25,10 @@ _LARGEST_TURN = 2.5 * math.pi
 # So many steps in all, and for each interval, suggest a wrong unit.
 _MANY_STEPS, _MANY_SUBSTEPS = 200_000, 100
 
-# A sweep with fewer products of matrix entries than this ends before anyone would notice.
-_SHORT_SWEEP = 2e8
+_NOTHING = np.zeros((0, 0))
+_NO_UPDATE = sweeps.Update(_NOTHING, _NOTHING, 0.0, _NOTHING)
+_NO_SOURCE = sweeps.Source(layout.zeros(0, 0), np.zeros(0))
+_NO_STATES = layout.zeros(0, 0, 0)
 
 # A linear function of each final state, such as its logical part.
 Measure = Callable[[Array], Array]
@@ -162,53 +164,48 @@ class Propagator:
         self.backward(plan, unitaries, stored)
         return layout.unpack(stored, len(costates), self.levels)
 
-    def forward(
+    def load(
+        self,
+        plan: Plan,
+        rhos: Array,
+        *,
+        trajectory: Array = _NO_STATES,
+        unitaries: Array = _NO_SOURCE.matrices,
+        costates: Array = _NO_STATES,
+    ) -> sweeps.Load:
+        """Packed states and their buffers, ready for `launch.forward`."""
+        system = self.hamiltonian, plan.dissipator, plan.h, plan.substeps
+        products, work = self._products(plan, len(rhos)), self._work(costates.shape[1])
+        return sweeps.Load(*system, rhos, trajectory, unitaries, costates, products, work)
+
+    def forward(self, plan: Plan, pulses: Array, rhos: Array, **buffers: Array) -> None:
+        """Take packed states to T, in place."""
+        pulses = np.array(pulses, dtype=float, order="C")
+        stopped_at = launch.forward([self.load(plan, rhos, **buffers)], pulses, _NO_UPDATE)
+        if stopped_at != sweeps.FINISHED:
+            raise OverflowError(f"The pulse on interval {stopped_at} is too large to propagate.")
+
+    def backward(
+        self, plan: Plan, unitaries: Array, costates: Array, source: sweeps.Source | None = None
+    ) -> None:
+        arguments = plan.adjoint, plan.h, plan.substeps, unitaries, costates, source or _NO_SOURCE
+        products = self._products(plan, costates.shape[1])
+        launch.run(sweeps.backward, products, *arguments, self._work(0))
+
+    def gradient(
         self,
         plan: Plan,
         pulses: Array,
-        rhos: Array,
-        *,
-        trajectory: Array | None = None,
-        unitaries: Array | None = None,
-        update: sweeps.Update | None = None,
-    ) -> bool:
-        """Run `sweeps.forward` on packed states, and return whether it reached T.
-
-        Only an update may fail, and only an update writes to `pulses`.
-        """
-        nothing = layout.zeros(self.levels, 0, 0)
-        no_numbers = np.zeros((0, 0))
-        stopped_at = self._sweep(
-            sweeps.forward,
-            plan,
-            len(rhos),
-            self.hamiltonian,
-            plan.dissipator,
-            plan.h,
-            plan.substeps,
-            pulses if update else np.array(pulses, dtype=float, order="C"),
-            rhos,
-            nothing if trajectory is None else trajectory,
-            layout.zeros(self.levels, 0) if unitaries is None else unitaries,
-            update or sweeps.Update(nothing, no_numbers, no_numbers, 0.0, no_numbers),
-            self._work(len(rhos) if update else 0),
-        )
-        if stopped_at != sweeps.FINISHED and not update:
-            raise OverflowError(f"The pulse on interval {stopped_at} is too large to propagate.")
-        return bool(stopped_at == sweeps.FINISHED)
-
-    def backward(self, plan: Plan, unitaries: Array, costates: Array) -> None:
-        arguments = plan.adjoint, plan.h, plan.substeps, unitaries, costates, self._work(0)
-        self._sweep(sweeps.backward, plan, costates.shape[1], *arguments)
-
-    def gradient(self, plan: Plan, pulses: Array, trajectory: Array, sigmas: Array) -> Array:
+        trajectory: Array,
+        sigmas: Array,
+        source: sweeps.Source | None = None,
+    ) -> Array:
         """The derivative of Σ Re⟨σ, ρ(T)⟩ by each sample, given the pulses' packed trajectory."""
         phase = ((self.hamiltonian.norms[0] + self.drive_norms(pulses)) * plan.h).max()
         gradient = np.zeros(pulses.shape)
-        self._sweep(
+        launch.run(
             sweeps.differentiate,
-            plan,
-            3 * trajectory.shape[1],
+            self._products(plan, 3 * trajectory.shape[1]),
             self.hamiltonian,
             plan.dissipator,
             plan.adjoint,
@@ -217,19 +214,16 @@ class Propagator:
             np.array(pulses, dtype=float, order="C"),
             trajectory,
             layout.pack(sigmas),
+            source or _NO_SOURCE,
             gradient,
             layout.zeros(self.levels, plan.substeps.max()),
             self._work(1, _unitary.series_length(self.hamiltonian, phase) + 2),
         )
         return gradient
 
-    def _sweep(self, kernel: Callable[..., Any], plan: Plan, matrices: int, *arguments: Any) -> Any:
-        """Run a kernel, whose last argument is its `Work`, so that it can be interrupted."""
-        _interrupts.check_cancellation()
-        products = (matrices + 1) * (len(self._c_ops) + 1) * max(self.levels, 8) ** 3
-        if products * float(plan.substeps.sum()) < _SHORT_SWEEP:
-            return kernel(*arguments)
-        return _interrupts.run_aside(lambda: kernel(*arguments), lambda: arguments[-1].stop.fill(1))
+    def _products(self, plan: Plan, matrices: int) -> float:
+        each_step = (matrices + 1) * (len(self._c_ops) + 1) * max(self.levels, 8) ** 3
+        return each_step * float(plan.substeps.sum())
 
     def _packed_path(self, pulses: Array, states: Array, splits: int, halvings: int = 0) -> Array:
         stored = layout.zeros(self.levels, len(self.dt) + 1, layout.pairs(len(states)))

@@ -1,8 +1,6 @@
 """A problem's controls, seen as the real columns that the engine works with."""
 
 import dataclasses
-import math
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -10,9 +8,10 @@ import numpy as np
 
 from octlab import shapes
 from octlab._checks import Array, frozen, shown
-from octlab.problems import _resolution, operators, samples
+from octlab.problems import _resolution, formula, operators, samples
 from octlab.problems._bounds import Bounds
-from octlab.problems._controls import Drive, Term
+from octlab.problems._controls import Drive, Term, as_columns, by_name, limits, pulses_by_name
+from octlab.problems._curves import Band, Curve, Formulas, Sines
 
 _EDGE_FRACTION = 0.05
 
@@ -36,16 +35,24 @@ def listed_controls(controls: Any) -> list[Term]:
     return listed
 
 
+def names_of(controls: list[Term]) -> list[str]:
+    return [term.name or f"control_{k + 1}" for k, term in enumerate(controls)]
+
+
 class ControlSet:
     """Converts between pulses by name and one array of shape (intervals, columns).
 
     A `Control` has one column. A `Drive` has two: Re Ω and Im Ω.
+
+    Attributes:
+        curves: For the controls whose samples are not free, each with the columns that it fills.
+        lost: For each control with a bandwidth, the part of its guess's power that did not fit.
     """
 
     def __init__(
         self, controls: list[Term], tlist: Array, subsystems: tuple[int, ...], drift: Array
     ) -> None:
-        self.names = [term.name or f"control_{k + 1}" for k, term in enumerate(controls)]
+        self.names = names_of(controls)
         for name in self.names:
             if self.names.count(name) > 1:
                 raise ValueError(
@@ -55,7 +62,7 @@ class ControlSet:
         self.tlist, self._drift = tlist, drift
         labels = [f"the guess of {name!r}" for name in self.names]
         guesses = [
-            samples.sample(label, term.guess, tlist)
+            formula.sample(label, term.guess, tlist)
             for term, label in zip(controls, labels, strict=True)
         ]
         self.terms = [
@@ -65,45 +72,53 @@ class ControlSet:
         quadratures = [_quadratures(term) for term in self.terms]
         self.operators: Array = np.concatenate(quadratures)
         self.owners = np.repeat(np.arange(len(controls)), [len(q) for q in quadratures])
-        self.bounds = Bounds(np.concatenate([_limits(term) for term in self.terms]))
+        self.bounds = Bounds(np.concatenate([limits(term) for term in self.terms]))
         self.shapes = np.stack([self.terms[owner].shape for owner in self.owners], axis=1)
-        self.guess = frozen(np.hstack([_columns("", term, term.guess) for term in self.terms]))
+        self.curves = [
+            (curve, self._columns_of(curve.names)) for curve in _curves(self.terms, tlist)
+        ]
+        self.parameters = frozen(np.concatenate([[], *(curve.start for curve, _ in self.curves)]))
+        self.guess, self.lost = self._projected_guess()
         # The two quadratures of a drive share one norm, so that its phase is treated evenly.
         norms = [max(np.linalg.norm(operator, 2) for operator in q) for q in quadratures]
         self.norms = np.array(norms)[self.owners]
         self._check_resolution(labels, guesses, self.guess)
 
     def require_known(self, argument: str, names: Any) -> None:
-        for name in names:
-            if name not in self.names:
-                raise ValueError(
-                    f"{argument} must use the names of the controls, "
-                    f"{', '.join(map(repr, self.names))}, but had {shown(name)}."
-                )
+        by_name(argument, dict.fromkeys(names), self.names)
 
     def to_columns(self, pulses: Any, argument: str = "pulses") -> Array:
         """From None for the guess, a dict by name, or the pulse of a lone control."""
         if pulses is None:
             return self.guess
-        if not isinstance(pulses, Mapping):
-            if len(self.names) > 1:
-                raise TypeError(
-                    f"{argument} must be a dict with the keys {', '.join(map(repr, self.names))}, "
-                    f"but was {shown(pulses)}."
-                )
-            pulses = {self.names[0]: pulses}
-        self.require_known(argument, pulses)
-        labels, sampled, parts = [], [], []
+        pulses = pulses_by_name(argument, pulses, self.names)
+        labels, sampled, parts, guess = [], [], [], self.to_pulses(self.guess)
         for name, term in zip(self.names, self.terms, strict=True):
             labels.append(label := f"{argument}[{name!r}]")
-            sampled.append(samples.sample(label, pulses.get(name, term.guess), self.tlist))
-            parts.append(_columns(label, term, sampled[-1].values))
+            sampled.append(formula.sample(label, pulses.get(name, guess[name]), self.tlist))
+            parts.append(as_columns(label, term, sampled[-1].values))
         columns = np.hstack(parts)
         self._check_resolution(labels, sampled, columns)
         return columns
 
     def to_pulses(self, columns: Array) -> dict[str, Array]:
         return {name: _pulse(columns[:, self.owners == k]) for k, name in enumerate(self.names)}
+
+    def _columns_of(self, names: list[str]) -> Array:
+        return np.flatnonzero(np.isin(self.owners, [self.names.index(name) for name in names]))
+
+    def _projected_guess(self) -> tuple[Array, dict[str, float]]:
+        given = np.hstack(
+            [as_columns("", t, formula.sample("", t.guess, self.tlist).values) for t in self.terms]
+        )
+        guess, lost = given.copy(), {}
+        for curve, columns in self.curves:
+            guess[:, columns] = curve.pulses(curve.start)
+        for name in (str(term.name) for term in self.terms if term.bandwidth):
+            powers = (np.diff(self.tlist) @ pulses**2 for pulses in (guess - given, given))
+            missing, whole = (power[self._columns_of([name])].sum() for power in powers)
+            lost[name] = float(missing / (whole or 1))
+        return frozen(guess), lost
 
     def _check_resolution(
         self, labels: list[str], pulses: list[samples.Sampled], columns: Array
@@ -123,14 +138,6 @@ class ControlSet:
         return self.norms[self.owners == index][0], float(commutator)
 
 
-def _columns(label: str, term: Term, pulse: Array) -> Array:
-    if isinstance(term, Drive):
-        return np.stack([pulse.real, pulse.imag], axis=1)
-    return samples.real(label, pulse, "For a complex pulse, use Drive in place of Control.")[
-        :, None
-    ]
-
-
 def _pulse(columns: Array) -> Array:
     return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
 
@@ -141,11 +148,13 @@ def _quadratures(term: Term) -> list[Array]:
     return [A + A.conj().T, 1j * (A - A.conj().T)] if isinstance(term, Drive) else [A]
 
 
-def _limits(term: Term) -> Array:
-    largest = term.bound or math.inf
-    if isinstance(term, Drive):
-        return np.array([(-math.inf, math.inf, radius) for radius in (largest, math.inf)])
-    return np.array([(*(largest if isinstance(largest, tuple) else (-largest, largest)), math.inf)])
+def _curves(terms: list[Term], tlist: Array) -> list[Curve]:
+    bands = {term.name: Band(term, tlist) for term in terms if term.bandwidth}
+    formulas = [term for term in terms if isinstance(term.guess, formula.Formula)]
+    curves: list[Curve] = [
+        Sines(t, bands[t.name]) for t in terms if t.bandwidth and t not in formulas
+    ]
+    return [*curves, Formulas(formulas, bands, tlist)] if formulas else curves
 
 
 def _on_grid(
@@ -157,19 +166,31 @@ def _on_grid(
     shape = samples.real(label, samples.sample(label, shape, tlist).values, "")
     if shape.min() < -1e-12 * abs(shape).max():
         raise ValueError(f"{label} must not be negative, but reached {shape.min():.3g}.")
-    label, clip = f"the guess of {name!r}", Bounds(_limits(term)).clip
-    given = _columns(label, term, pulse.values)
+    label, clip = f"the guess of {name!r}", Bounds(limits(term)).clip
+    given = as_columns(label, term, pulse.values)
     inside = _pulse(clip(given))
     if pulse.knots is not None:
         # A spline may overshoot a bound that its points keep to, and is then only clipped.
-        given = _columns(label, term, samples.midpoints(pulse.knots))
+        given = as_columns(label, term, samples.midpoints(pulse.knots))
     if (excess := abs(_pulse(given - clip(given)))).max() > 1e-12 * abs(given).max():
         n = excess.argmax()
         raise ValueError(
             f"{label} must lie within its bound, {term.bound}, but was {_pulse(given)[n]:.6g} at "
             f"t = {samples.midpoints(tlist)[n]:g}. Change the guess, or widen the bound."
         )
+    is_formula = isinstance(term.guess, formula.Formula)
+    if (is_formula or term.bandwidth) and shape.min() <= 0:
+        raise ValueError(
+            f"the shape of {name!r} must not be zero anywhere, since a bandwidth or a Formula "
+            f"moves all samples at once, but was on {(shape <= 0).sum()} intervals. Leave it out."
+        )
+    if term.bandwidth and isinstance(term.bound, tuple) and not term.bound[0] <= 0 <= term.bound[1]:
+        raise ValueError(
+            f"the bound of {name!r} must include 0, where a pulse with a bandwidth starts and "
+            f"ends, but was {term.bound}. Move the constant part into the drift."
+        )
+    guess = term.guess if is_formula else inside
     operator = operators.to_qobj(term.operator.full(), [list(subsystems)] * 2)
     return dataclasses.replace(
-        term, operator=operator, name=name, guess=inside, shape=np.maximum(shape, 0)
+        term, operator=operator, name=name, guess=guess, shape=np.maximum(shape, 0)
     )

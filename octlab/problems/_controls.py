@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ import qutip
 
 from octlab._checks import Array, finite_number, positive_number, shown
 from octlab._terminal import printable
-from octlab.problems import _superoperators, operators
+from octlab.problems import _superoperators, operators, samples
 
 
 def _snapshot(value: Any) -> Any:
@@ -20,7 +21,7 @@ def _snapshot(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Term:
-    """What `Control` and `Drive` share. In a problem, `guess` and `shape` have been sampled."""
+    """What `Control` and `Drive` share. In a problem, functions of time have been sampled."""
 
     operator: Any
     guess: Any
@@ -28,6 +29,7 @@ class Term:
     name: str | None = None
     shape: Any = None
     bound: Any = None
+    bandwidth: Any = None
 
     def __post_init__(self) -> None:
         if self.name is not None and not (isinstance(self.name, str) and self.name.strip()):
@@ -47,11 +49,14 @@ class Term:
             shape=_snapshot(self.shape),
             bound=None if is_unbounded else self._checked_bound(self.bound),
         )
+        if self.bandwidth is not None:
+            vars(self).update(bandwidth=positive_number("bandwidth", self.bandwidth))
 
     def __repr__(self) -> str:
         size = self.operator.shape[0]
-        bound = "" if self.bound is None else f", bound={self.bound}"
-        text = f"{type(self).__name__}(<{size}×{size} operator>, name={self.name!r}{bound})"
+        given = {"bound": self.bound, "bandwidth": self.bandwidth}
+        limits = "".join(f", {key}={value}" for key, value in given.items() if value is not None)
+        text = f"{type(self).__name__}(<{size}×{size} operator>, name={self.name!r}{limits})"
         return printable(text)
 
     def _checked_operator(self, matrix: Array) -> Array:
@@ -68,11 +73,15 @@ class Control(Term):
         operator: A `Qobj`, an array, a nested list or a sparse matrix.
         guess: The pulse to start from: a number, `f(t)`, `f(t, args)`, or an array on the
             intervals or on the grid points. A function is sampled at the midpoints, with a
-            warning if it changes too fast for that.
+            warning if it changes too fast for that. With a `Formula`, only its parameters are
+            optimised.
         name: The key of this control in `pulses`; by default `"control_1"` and so on.
         shape: The update shape S(t) ≥ 0, in any form that `guess` takes. The pulse never changes
             where S is zero. By default it is 1, with sin² edges over 5 % of the duration each.
         bound: The largest |ε|, or a pair (low, high) in which `None` leaves an end open.
+        bandwidth: An angular frequency ω. The pulse is then a sum of sin(kπ(t − t₀)/T) with
+            kπ/T ≤ ω, so it starts and ends at zero, and the guess is projected on these. With
+            a bandwidth or a `Formula`, `shape` has no effect and must not be zero.
     """
 
     def _checked_operator(self, matrix: Array) -> Array:
@@ -106,3 +115,41 @@ class Drive(Term):
 
     def _checked_bound(self, bound: Any) -> float:
         return positive_number("bound, the largest |Ω| of a Drive,", bound)
+
+
+def as_columns(label: str, term: Term, pulse: Array) -> Array:
+    if isinstance(term, Drive):
+        return np.stack([pulse.real, pulse.imag], axis=1)
+    cure = "For a complex pulse, use Drive in place of Control."
+    return samples.real(label, pulse, cure)[:, None]
+
+
+def limits(term: Term) -> Array:
+    """For each column, as `Bounds` takes them."""
+    largest = term.bound or math.inf
+    if isinstance(term, Drive):
+        return np.array([(-math.inf, math.inf, radius) for radius in (largest, math.inf)])
+    return np.array([(*(largest if isinstance(largest, tuple) else (-largest, largest)), math.inf)])
+
+
+def by_name(argument: str, value: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    """From a dict for some of the controls, or one value for all."""
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(names, value)
+    for name in value:
+        if name not in names:
+            raise ValueError(
+                f"{argument} must use the names of the controls, "
+                f"{', '.join(map(repr, names))}, but had {shown(name)}."
+            )
+    return value
+
+
+def pulses_by_name(argument: str, pulses: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    """From a dict, or the pulse of a lone control."""
+    if len(names) > 1 and not isinstance(pulses, Mapping):
+        raise TypeError(
+            f"{argument} must be a dict with the keys {', '.join(map(repr, names))}, "
+            f"but was {shown(pulses)}."
+        )
+    return by_name(argument, pulses, names)

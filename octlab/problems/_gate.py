@@ -8,11 +8,14 @@ from typing import Any, Self
 import numpy as np
 import qutip
 
+from octlab._checks import Array, one_of
 from octlab._summary import Rows
 from octlab.problems import _superoperators, operators
-from octlab.problems._goals import Gate
+from octlab.problems._goals import Gate, GateUpToPhases
 from octlab.problems._nested_lists import split_hamiltonian
-from octlab.problems.problem import Problem
+from octlab.problems.problem import Problem, levels_row
+from octlab.problems.system import System
+from octlab.theory import state_set
 
 
 class GateProblem(Problem):
@@ -27,6 +30,8 @@ class GateProblem(Problem):
         c_ops: Constant jump operators, each including the root of its rate.
         basis: The d orthonormal kets that span the logical subspace, as a list or as the
             columns of an N×d array; by default every level.
+        up_to: With `"phases"`, the target may be followed by any Z rotation on each logical
+            qubit. `error` is then the least over these, and `phases` gives their angles.
         name: A title for summaries.
         labels: A name for each level.
         time_unit: The unit of `tlist`, for the labels of axes.
@@ -39,6 +44,8 @@ class GateProblem(Problem):
         0.3333
     """
 
+    system: System
+
     def __init__(
         self,
         drift: Any,
@@ -48,14 +55,14 @@ class GateProblem(Problem):
         *,
         c_ops: Any = (),
         basis: Any = None,
+        up_to: str | None = None,
         name: str | None = None,
         labels: Sequence[str] | None = None,
         time_unit: str | None = None,
     ) -> None:
         kets = [("basis", ket) for ket in basis] if isinstance(basis, list | tuple) else []
-        texts: Any = {"name": name, "labels": labels, "time_unit": time_unit}
-        goal = partial(_gate, target, basis)
-        super().__init__(drift, controls, tlist, c_ops, **texts, kets=kets, goal=goal)
+        system = System(drift, controls, tlist, c_ops, partial(_gate, target, basis, up_to), kets)
+        super().__init__(system, name, time_unit, labels)
 
     @classmethod
     def from_qutip(
@@ -68,6 +75,7 @@ class GateProblem(Problem):
         names: Sequence[str] | None = None,
         shape: Any = None,
         bound: Any = None,
+        bandwidth: Any = None,
         **keywords: Any,
     ) -> Self:
         """Build the problem from a Hamiltonian as QuTiP writes it: `[H0, [H1, f], ...]`.
@@ -83,10 +91,11 @@ class GateProblem(Problem):
             names: A name for each control, in the order in which they first appear.
             shape: The update shape of every control, or a dict of them by name.
             bound: The bound of every control, or a dict of them by name.
+            bandwidth: Likewise.
             **keywords: `c_ops`, `basis` and the constructor's other keywords.
         """
         drift, controls, c_ops = split_hamiltonian(
-            H, tlist, args, names, shape, bound, keywords.pop("c_ops", ())
+            H, tlist, args, names, shape, bound, bandwidth, keywords.pop("c_ops", ())
         )
         return cls(drift, controls, tlist, target, c_ops=c_ops, **keywords)
 
@@ -106,11 +115,37 @@ class GateProblem(Problem):
         """The dimension of the logical subspace."""
         return len(self.system.goal.target)
 
-    def _goal_rows(self) -> Rows:
-        return [("target", f"a gate on {self.d} logical states")]
+    @property
+    def up_to(self) -> str | None:
+        """`"phases"` if Z rotations after the gate are free, and otherwise `None`."""
+        return "phases" if self.system.goal.has_free_phases else None
+
+    def phases(self, pulses: Any = None) -> Array:
+        """The angle θₖ of each qubit, such that the pulses make ⊗ exp(−iθₖσz/2) · target.
+
+        The first qubit is the left factor. Undo the rotations with −θₖ.
+        """
+        if not self.up_to:
+            raise ValueError(
+                'up_to must be "phases" for a problem to have free phases, but was None. Use '
+                'problem.replace(up_to="phases").'
+            )
+        goal = self.system.goal
+        finals = self.system.finals(self.system.controls.to_columns(pulses), goal.probes())
+        return goal.angles(state_set("full", self.d), finals, np.ones(len(finals)))
+
+    def _arguments(self) -> dict[str, Any]:
+        is_whole = np.array_equal(self.system.goal.basis, np.eye(self.dimension))
+        basis = None if is_whole else list(self.system.goal.basis.T)
+        return {"target": self.target, "basis": basis, "up_to": self.up_to}
+
+    def _system_rows(self) -> Rows:
+        free = ", up to Z rotations" if self.up_to else ""
+        target = f"a gate on {self.d} logical states{free}"
+        return [levels_row(self.system.subsystems), ("target", target)]
 
 
-def _gate(target: Any, basis: Any, subsystems: tuple[int, ...]) -> Gate:
+def _gate(target: Any, basis: Any, up_to: Any, subsystems: tuple[int, ...]) -> Gate:
     if basis is None:
         kets = np.eye(math.prod(subsystems), dtype=complex)
         why = ", like drift (for a gate on fewer levels, give their kets as basis)"
@@ -121,4 +156,15 @@ def _gate(target: Any, basis: Any, subsystems: tuple[int, ...]) -> Gate:
         target = _superoperators.gate("target", target)
     matrix = operators.unitary("target", target, kets.shape[1], why)
     logical = operators.subsystems([("target", target)], len(matrix))
-    return Gate(kets, matrix, subsystems if basis is None else logical)
+    logical = subsystems if basis is None else logical
+    if up_to is None:
+        return Gate(kets, matrix, logical)
+    one_of("up_to", up_to, ("phases",))
+    d = len(matrix)
+    # A plain matrix does not say what it is made of, so any power of two passes.
+    if d < 2 or d & (d - 1) or (len(logical) > 1 and max(logical) > 2):
+        raise ValueError(
+            'up_to="phases" must have a logical space that is made of qubits, but its dimension '
+            f"was {' × '.join(map(str, logical))}. Give the qubits' 2ⁿ kets as basis."
+        )
+    return GateUpToPhases(kets, matrix, logical)

@@ -6,6 +6,7 @@ import numpy as np
 
 from octlab._checks import Array
 from octlab.engine import layout, memory
+from octlab.problems import _phases
 from octlab.theory import state_set
 
 
@@ -13,6 +14,8 @@ from octlab.theory import state_set
 class Goal:
     basis: Array  # the logical kets, as columns
     target: Array
+
+    has_free_phases = False
 
     def logical_part(self, states: Array) -> Array:
         return self.basis.conj().T @ states @ self.basis
@@ -23,6 +26,15 @@ class Goal:
     def ideals(self, logical: Array) -> Array:
         """What these states of the logical subspace should become."""
         raise NotImplementedError
+
+    def scaled_ideals(self, logical: Array) -> Array:
+        """`ideals`, such that each has an overlap of 1 with a perfect result."""
+        ideals = self.ideals(logical)
+        return ideals / np.einsum("sij,sij->s", ideals.conj(), ideals).real[:, None, None]
+
+    def nearest(self, logical: Array, finals: Array, weights: Array) -> "Goal":
+        """This goal with any free phases fixed, so that J_T of these final states is least."""
+        return self
 
     def probes(self) -> Array:
         """The initial N×N Hermitian matrices whose evolution decides the error."""
@@ -57,8 +69,30 @@ class Gate(Goal):
 
 
 @dataclass(frozen=True, eq=False)
+class GateUpToPhases(Gate):
+    has_free_phases = True
+
+    def angles(self, logical: Array, finals: Array, weights: Array) -> Array:
+        ideals = self.scaled_ideals(logical)
+        return _phases.best_angles(np.einsum("s,sab,sab->ab", weights, ideals.conj(), finals))
+
+    def nearest(self, logical: Array, finals: Array, weights: Array) -> Gate:
+        rotation = _phases.rotation(self.angles(logical, finals, weights))
+        return Gate(self.basis, rotation[:, None] * self.target, self.subsystems)
+
+    def error_from(self, finals: Array) -> float:
+        logical = state_set("full", len(self.target))
+        return self.nearest(logical, finals, np.ones(len(finals))).error_from(finals)
+
+
+@dataclass(frozen=True, eq=False)
 class Transfer(Goal):
     initial: Array
+
+    @property
+    def is_mixed(self) -> bool:
+        """If so, J_T is only an overlap, and not the error."""
+        return bool(np.vdot(self.target, self.target).real < 1 - 1e-6)
 
     def ideals(self, logical: Array) -> Array:
         return self.target[np.newaxis]
@@ -73,3 +107,14 @@ class Transfer(Goal):
         root = kets[:, support] * np.sqrt(weights[support])
         spectrum = np.linalg.eigvalsh(root.conj().T @ finals[0] @ root)
         return max(0.0, float(1 - np.sqrt(np.maximum(spectrum, 0)).sum() ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class TransferIntoSubspace(Transfer):
+    """The target is a projector."""
+
+    def scaled_ideals(self, logical: Array) -> Array:
+        return self.ideals(logical)
+
+    def error_from(self, finals: Array) -> float:
+        return max(0.0, float(1 - np.vdot(self.target, finals[0]).real))

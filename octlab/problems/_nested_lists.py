@@ -10,7 +10,7 @@ import qutip
 from octlab._checks import Array, shown
 from octlab.engine import memory
 from octlab.problems import _coefficients, _superoperators, operators, samples
-from octlab.problems._controls import Term
+from octlab.problems._controls import Term, by_name
 from octlab.problems._pairing import Part, agree, pair_up
 
 _ONE_COEFFICIENT = "Each term of H is an operator, or a pair [operator, coefficient]."
@@ -27,7 +27,7 @@ class _Group:
 
 
 def split_hamiltonian(
-    H: Any, tlist: Any, args: Any, names: Any, shape: Any, bound: Any, c_ops: Any
+    H: Any, tlist: Any, args: Any, names: Any, shape: Any, bound: Any, bandwidth: Any, c_ops: Any
 ) -> tuple[qutip.Qobj, list[Term], list[Any]]:
     """The drift, the controls, and `c_ops` together with those inside a Liouvillian."""
     if args is not None and not isinstance(args, Mapping):
@@ -60,15 +60,15 @@ def split_hamiltonian(
             f"names must be a list of {len(found)}, one for the control of each of "
             f"{', '.join(part.label for _, part in found)}, but was {shown(names)}."
         )
-    shapes, bounds = _by_name("shape", shape, names), _by_name("bound", bound, names)
+    shapes, bounds = by_name("shape", shape, names), by_name("bound", bound, names)
+    bandwidths = by_name("bandwidth", bandwidth, names)
     controls = []
     for name, (kind, part) in zip(names, found, strict=True):
         if callable(envelope := shapes.get(name)):
             envelope = _coefficients.read_function(f"the shape of {name!r}", envelope, tlist, args)
         operator = operators.to_qobj(part.operator, dims)
-        controls.append(
-            kind(operator, part.pulse, name=name, shape=envelope, bound=bounds.get(name))
-        )
+        limits = {"bound": bounds.get(name), "bandwidth": bandwidths.get(name)}
+        controls.append(kind(operator, part.pulse, name=name, shape=envelope, **limits))
     return operators.to_qobj(drift, dims), controls, [*c_ops, *jumps]
 
 
@@ -191,15 +191,3 @@ def _is_shared(first: Any, second: Any) -> bool:
     if callable(first):
         return bool(first is second or (hasattr(second, "__self__") and first == second))
     return first is second and not np.isscalar(first)
-
-
-def _by_name(argument: str, value: Any, names: Any) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        return dict.fromkeys(names, value)
-    for name in value:
-        if name not in names:
-            raise ValueError(
-                f"{argument} must use the names of the controls, {', '.join(map(repr, names))}, "
-                f"but had {shown(name)}."
-            )
-    return value

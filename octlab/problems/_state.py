@@ -11,9 +11,10 @@ import qutip
 from octlab._checks import Array
 from octlab._summary import Rows
 from octlab.problems import operators
-from octlab.problems._goals import Transfer
+from octlab.problems._goals import Transfer, TransferIntoSubspace
 from octlab.problems._nested_lists import split_hamiltonian
-from octlab.problems.problem import Problem
+from octlab.problems.problem import Problem, levels_row
+from octlab.problems.system import System
 
 
 class StateProblem(Problem):
@@ -21,7 +22,12 @@ class StateProblem(Problem):
 
     Both are normalised kets or density matrices; the other arguments are those of `GateProblem`.
     The error is 1 − F with F = (Tr √(√target ρ √target))², which is ⟨ψ|ρ|ψ⟩ for a ket.
+
+    `target` may also be a projector P of rank 2 or more, to reach any state of a subspace. The
+    error is then 1 − Tr[Pρ(T)].
     """
+
+    system: System
 
     def __init__(
         self,
@@ -37,9 +43,8 @@ class StateProblem(Problem):
         time_unit: str | None = None,
     ) -> None:
         kets = [("initial", initial), ("target", target)]
-        texts: Any = {"name": name, "labels": labels, "time_unit": time_unit}
-        goal = partial(_transfer, initial, target)
-        super().__init__(drift, controls, tlist, c_ops, **texts, kets=kets, goal=goal)
+        system = System(drift, controls, tlist, c_ops, partial(_transfer, initial, target), kets)
+        super().__init__(system, name, time_unit, labels)
 
     @classmethod
     def from_qutip(
@@ -53,11 +58,12 @@ class StateProblem(Problem):
         names: Sequence[str] | None = None,
         shape: Any = None,
         bound: Any = None,
+        bandwidth: Any = None,
         **keywords: Any,
     ) -> Self:
         """Build the problem from QuTiP's nested list, as `GateProblem.from_qutip` does."""
         drift, controls, c_ops = split_hamiltonian(
-            H, tlist, args, names, shape, bound, keywords.pop("c_ops", ())
+            H, tlist, args, names, shape, bound, bandwidth, keywords.pop("c_ops", ())
         )
         return cls(drift, controls, tlist, initial, target, c_ops=c_ops, **keywords)
 
@@ -68,22 +74,29 @@ class StateProblem(Problem):
 
     @property
     def target(self) -> qutip.Qobj:
-        """The target state, as a density matrix."""
+        """The target, as a density matrix or a projector."""
         return self.system.qobj(self.system.goal.target)
 
-    def _goal_rows(self) -> Rows:
-        goal = self.system.goal
-        return [("initial", self._describe(goal.initial)), ("target", self._describe(goal.target))]
+    def _arguments(self) -> dict[str, Any]:
+        return {"initial": self.system.goal.initial, "target": self.system.goal.target}
+
+    def _system_rows(self) -> Rows:
+        states = ((key, self._describe(state)) for key, state in self._arguments().items())
+        return [levels_row(self.system.subsystems), *states]
 
     def _describe(self, state: Array) -> str:
         populations = state.diagonal().real
+        if populations.sum() > 1.5:
+            return f"any state of a subspace of dimension {populations.sum():.0f}"
         if populations.max() > 1 - 1e-9:
-            return f"|{self._labels[populations.argmax()]}⟩"
+            return f"|{self.labels[populations.argmax()]}⟩"
         return f"a state of purity {np.vdot(state, state).real:.3g}"
 
 
 def _transfer(initial: Any, target: Any, subsystems: tuple[int, ...]) -> Transfer:
     size = math.prod(subsystems)
     initial = operators.density_matrix("initial", initial, size)
+    if operators.is_projector(matrix := operators.dense("target", target), size):
+        return TransferIntoSubspace(np.eye(size, dtype=complex), matrix, initial)
     target = operators.density_matrix("target", target, size)
     return Transfer(np.eye(size, dtype=complex), target, initial)

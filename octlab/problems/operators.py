@@ -94,6 +94,15 @@ def is_hermitian(array: Array, tolerance: float = 1e-10) -> bool:
     return bool(abs(array - array.conj().T).max() <= tolerance * abs(array).max())
 
 
+def is_projector(array: Array, size: int) -> bool:
+    """Whether it projects on two dimensions or more, but not on all."""
+    return (
+        array.shape == (size, size)
+        and 1.5 < np.trace(array).real < size - 0.5
+        and abs(array @ array.conj().T - array).max() <= TOLERANCE
+    )
+
+
 def hermitian(name: str, array: Array, cure: str) -> Array:
     if not is_hermitian(array):
         gap = abs(array - array.conj().T).max()
@@ -199,8 +208,8 @@ def density_matrix(name: str, value: Any, size: int) -> Array:
     if not is_hermitian(array, TOLERANCE):
         raise ValueError(f"{rule}, but was not Hermitian.{for_a_gate}")
     for_an_observable = (
-        "If it is an observable or a projector, give the eigenstate that you want of it, from "
-        f"its eigenstates().{for_a_gate}"
+        "If it is an observable, give the eigenstate that you want of it, from its eigenstates(), "
+        f"or as a target the projector on several.{for_a_gate}"
     )
     if (lowest := np.linalg.eigvalsh(array)[0]) < -TOLERANCE:
         raise ValueError(

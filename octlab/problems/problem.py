@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Self
@@ -12,53 +13,49 @@ import qutip
 
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
-from octlab.problems import _resampling, samples
+from octlab.problems import _changes, _resampling, samples
 from octlab.problems._control_set import default_shape
 from octlab.problems._controls import Drive, Term
-from octlab.problems.system import System
+from octlab.problems.formula import Formula
+from octlab.problems.system import Plant
 
 # On 30 even intervals the default shape begins at a quarter.
 _SMOOTH_EDGE = 0.26
 
 
 class Problem(Summarised, ABC):
-    """The base of `GateProblem` and `StateProblem`. A problem never changes once it is built.
+    """The base of `GateProblem`, `StateProblem` and `Ensemble`. A problem never changes.
 
     Wherever a method takes `pulses`, that is a dict from control name to anything a guess may
     be. A control that is left out keeps its guess, and `None` is the guess of every control.
     """
 
     def __init__(
-        self,
-        drift: Any,
-        controls: Any,
-        tlist: Any,
-        c_ops: Any,
-        *,
-        name: str | None,
-        labels: Sequence[str] | None,
-        time_unit: str | None,
-        kets: Sequence[tuple[str, Any]],
-        goal: Any = None,
+        self, system: Plant, name: str | None, time_unit: str | None, labels: Any = None
     ) -> None:
-        self.system = System(drift, controls, tlist, c_ops, goal, kets)
+        self.system = system
         self._name, self._time_unit = _text("name", name), _text("time_unit", time_unit)
-        self._labels = _level_labels(labels, self.system.subsystems)
+        self._labels = _checked_labels(labels, system.members[0].subsystems)
 
     @property
     def drift(self) -> qutip.Qobj:
         """The Hamiltonian without the controls."""
-        return self.system.qobj(self.system.drift)
+        system = self.system.only("drift")
+        return system.qobj(system.drift)
 
     @property
     def controls(self) -> tuple[Term, ...]:
-        """The controls, each with a name, and with `guess` and `shape` on the intervals."""
+        """The controls, each with a name, and with `guess` and `shape` on the intervals.
+
+        A `Formula` stays one, and a guess is as it was before its projection on a bandwidth.
+        """
         return tuple(copy.deepcopy(self.system.controls.terms))
 
     @property
     def c_ops(self) -> list[qutip.Qobj]:
         """The jump operators."""
-        return [self.system.qobj(A) for A in self.system.jumps]
+        system = self.system.only("c_ops")
+        return [system.qobj(A) for A in system.jumps]
 
     @property
     def tlist(self) -> Array:
@@ -78,12 +75,13 @@ class Problem(Summarised, ABC):
     @property
     def dimension(self) -> int:
         """The number of levels, N."""
-        return len(self.system.drift)
+        return len(self.system.only("dimension").drift)
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The name of each level, such as `"01"`."""
-        return self._labels
+        subsystems = self.system.only("labels").subsystems
+        return self._labels or _digits(subsystems)
 
     @property
     def name(self) -> str | None:
@@ -102,6 +100,7 @@ class Problem(Summarised, ABC):
     def hamiltonian(self, pulses: Any = None) -> qutip.QobjEvo:
         """H(t) with stepwise constant pulses, ready for `qutip.mesolve`."""
         sampled = self.system.controls.to_pulses(self.system.controls.to_columns(pulses))
+        self.system.only("hamiltonian")
         parts: list[Any] = [self.drift]
         for term, pulse in zip(self.system.controls.terms, sampled.values(), strict=True):
             operator = term.operator
@@ -126,21 +125,40 @@ class Problem(Summarised, ABC):
         """
         return _resampling.resample(times, values, self.system.tlist, at, stepwise)
 
-    def replace(self, *, guess: Any = None, c_ops: Any = None) -> Self:
-        """A copy with other pulses as its guess, or other jump operators (`[]` for none)."""
-        pulses = self.system.controls.to_pulses(self.system.controls.to_columns(guess, "guess"))
-        terms = [
-            dataclasses.replace(term, guess=pulse)
-            for term, pulse in zip(self.system.controls.terms, pulses.values(), strict=True)
-        ]
-        old, changed = self.system, copy.copy(self)
-        c_ops = old.jumps if c_ops is None else c_ops
-        changed.system = System(self.drift, terms, old.tlist, c_ops, lambda _: old.goal)
+    def replace(self, *, guess: Any = None, c_ops: Any = None, **changes: Any) -> Self:
+        """A copy with other values for any of the constructor's arguments.
+
+        On another `tlist`, sampled guesses and shapes are stretched to the new duration and
+        interpolated, and a `Formula` is evaluated at the new times.
+
+        Args:
+            guess: Other pulses to start from. Samples in place of a `Formula` free every sample.
+            c_ops: Other jump operators, or `[]` for none.
+            **changes: Other arguments. `shape`, `bound` and `bandwidth` change the controls: give
+                one value for all, or a dict by name.
+        """
+        system, arguments = self.system.only("replace"), self._arguments()
+        arguments |= {"drift": self.drift, "controls": None, "tlist": system.tlist}
+        arguments |= {"c_ops": system.jumps if c_ops is None else c_ops, "labels": self._labels}
+        arguments |= {"name": self._name, "time_unit": self._time_unit}
+        if unknown := [key for key in changes if key not in (*arguments, *_changes.SETTINGS)]:
+            known = ", ".join([*arguments, "guess", *_changes.SETTINGS])
+            raise TypeError(f"The keywords of replace must be among {known}, but had {unknown[0]}.")
+        arguments |= {key: value for key, value in changes.items() if key in arguments}
+        arguments["controls"] = _changes.changed_controls(system.controls, guess, changes)
+        # A user's subclass keeps its attributes, and may have a constructor of any form.
+        changed = copy.copy(self)
+        kind: Any = next(k for k in type(self).__mro__ if "_arguments" in vars(k))
+        kind.__init__(changed, **arguments)
         return changed
 
+    def _arguments(self) -> dict[str, Any]:
+        """Those of the constructor that describe the goal."""
+        return {}
+
     @abstractmethod
-    def _goal_rows(self) -> Rows:
-        """What the summary says about the target."""
+    def _system_rows(self) -> Rows:
+        """What the summary says about the levels and the target."""
 
     def _stepwise(self, pulse: Array) -> Any:
         values = np.append(pulse, pulse[-1])
@@ -153,29 +171,36 @@ class Problem(Summarised, ABC):
     def _summary(self) -> tuple[str, Rows, Sequence[str]]:
         unit = f" {self._time_unit}" if self._time_unit else ""
         times = f"{self.system.tlist[0]:g} to {self.system.tlist[-1]:g}{unit}"
-        factors = " × ".join(map(str, self.system.subsystems))
-        rows = [
-            (
-                "levels",
-                f"{self.dimension}" + (f" = {factors}" if len(self.system.subsystems) > 1 else ""),
-            ),
-            *self._goal_rows(),
-            ("time", f"{times}, in {len(self.system.tlist) - 1} intervals"),
-            ("jump operators", str(len(self.system.jumps) or "none")),
-        ]
+        rows = [*self._system_rows(), ("time", f"{times}, in {len(self.system.dt)} intervals")]
+        jumps = sorted({len(member.jumps) for member in self.system.members})
+        rows.append(("jump operators", " or ".join(str(count or "none") for count in jumps)))
         rate = f" rad/{self._time_unit}" if self._time_unit else ""
-        for term in self.system.controls.terms:
-            text = f"{term.name}: guess up to {abs(term.guess).max():.3g}{rate}"
+        for term, guess in zip(self.system.controls.terms, self.guess.values(), strict=True):
+            text = f"{term.name}: guess up to {abs(guess).max():.3g}{rate}"
+            if isinstance(term.guess, Formula):
+                text += f", a formula in {', '.join(term.guess.parameters)}"
             if term.bound is not None:
                 text += ", bound " + " to ".join(f"{end:.3g}" for end in np.atleast_1d(term.bound))
+            if term.bandwidth:
+                text += f", bandwidth {term.bandwidth:.3g}{rate}"
             rows.append((type(term).__name__.lower(), text))
+        for name, part in self.system.controls.lost.items():
+            if part > 1e-12:
+                text = f"The guess of {name} lost {100 * part:.3g} % of its power to fit its band."
+                rows.append(("note", text))
         rows += self._abrupt_edges()
         return title(self), rows, ()
 
     def _abrupt_edges(self) -> Rows:
         default = default_shape(self.system.tlist)
         edge = default[[0, -1]].max() / default.max()
-        names = [str(t.name) for t in self.system.controls.terms if np.allclose(t.shape, default)]
+        controls = self.system.controls
+        curved = [name for curve, _ in controls.curves for name in curve.names]
+        names = [
+            str(t.name)
+            for t in controls.terms
+            if t.name not in curved and np.allclose(t.shape, default)
+        ]
         if edge < _SMOOTH_EDGE or not names:
             return []
         text = (
@@ -198,18 +223,26 @@ def title(problem: Problem) -> str:
     return type(problem).__name__ + (f": {problem.name}" if problem.name else "")
 
 
+def levels_row(subsystems: tuple[int, ...]) -> tuple[str, str]:
+    factors = " = " + " × ".join(map(str, subsystems)) if len(subsystems) > 1 else ""
+    return "levels", f"{math.prod(subsystems)}{factors}"
+
+
 def _text(argument: str, value: Any) -> str | None:
     if value is not None and not isinstance(value, str):
         raise TypeError(f"{argument} must be a string or None, but was {shown(value)}.")
     return value
 
 
-def _level_labels(labels: Any, subsystems: tuple[int, ...]) -> tuple[str, ...]:
+def _digits(subsystems: tuple[int, ...]) -> tuple[str, ...]:
     separator = "," if max(subsystems) > 10 else ""
-    digits = itertools.product(*map(range, subsystems))
-    default = tuple(separator.join(map(str, level)) for level in digits)
+    return tuple(separator.join(map(str, k)) for k in itertools.product(*map(range, subsystems)))
+
+
+def _checked_labels(labels: Any, subsystems: tuple[int, ...]) -> tuple[str, ...] | None:
     if labels is None:
-        return default
+        return None
+    default = _digits(subsystems)
     given = tuple(labels) if hasattr(labels, "__iter__") else ()
     if not all(isinstance(label, str) for label in given) or not (
         len(given) == len(set(given)) == len(default)
@@ -218,4 +251,4 @@ def _level_labels(labels: Any, subsystems: tuple[int, ...]) -> tuple[str, ...]:
             f"labels must be {len(default)} different strings, one for each level, "
             f"but was {shown(labels)}."
         )
-    return tuple(map(str, given))
+    return None if given == default else tuple(map(str, given))

@@ -10,6 +10,7 @@ import qutip
 
 from octlab._checks import Array
 from octlab._summary import Rows, Summarised
+from octlab.problems.ensemble import members_of
 from octlab.problems.problem import Problem
 
 AGREEMENT = 1e-5
@@ -52,7 +53,11 @@ class Verification(Summarised):
 
 
 def replayed_error(problem: Problem, pulses: Any) -> float:
-    tlist, goal, dims = problem.tlist, problem.system.goal, problem.drift.dims
+    return float(problem.system.shares @ [_replayed(each, pulses) for each in members_of(problem)])
+
+
+def _replayed(problem: Problem, pulses: Any) -> float:
+    tlist, goal, dims = problem.tlist, problem.system.members[0].goal, problem.drift.dims
     solver = qutip.MESolver(problem.hamiltonian(pulses), problem.c_ops, options=dict(_OPTIONS))
     # A solver that steps across the jumps of a pulse can be off by 1e-4 and not know it. So it
     # starts afresh just inside each interval.

@@ -1,5 +1,6 @@
 """The checked system: all that the layers above know of a problem, as plain arrays."""
 
+import copy
 import numbers
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -15,8 +16,59 @@ from octlab.problems._control_set import ControlSet, listed_controls
 from octlab.problems._goals import Goal
 
 
-class System:
-    """Built from a user's input, and never changed. Its pulses are real columns.
+class Plant:
+    """What one set of pulses acts on: a system, or several with a share each.
+
+    It never changes. Its pulses are real columns.
+    """
+
+    tlist: Array
+    dt: Array
+    controls: ControlSet
+    members: Sequence["System"]
+    shares: Array
+
+    def only(self, purpose: str) -> "System":
+        """The one system. A mixture refuses, and says that this purpose needs one."""
+        raise TypeError(
+            f"{purpose} needs a single problem, but this was an Ensemble, whose members each have "
+            "their own. Use one of its problems, such as ensemble.problems[0]."
+        )
+
+    def mean(self, quantity: Callable[["System"], Any]) -> Any:
+        return sum(s * quantity(m) for s, m in zip(self.shares.tolist(), self.members, strict=True))
+
+    def error(self, pulses: Array) -> float:
+        return self.mean(lambda m: m.goal.error_from(m.finals(pulses, m.goal.probes())))
+
+    def rough_error(self, pulses: Array, splits: int) -> float:
+        """From a single sweep, whose accuracy is not checked."""
+
+        def of(member: System) -> float:
+            finals = member.propagator.final(pulses, member.goal.probes(), splits)
+            return member.goal.error_from(member.goal.logical_part(finals))
+
+        return self.mean(of)
+
+    def largest_turn(self, pulses: Array) -> float:
+        return max(member.propagator.largest_turn(pulses) for member in self.members)
+
+    def fewest_splits(self, pulses: Array) -> int:
+        return max(member.propagator.fewest_splits(pulses) for member in self.members)
+
+
+class Mixture(Plant):
+    """The systems of an ensemble, whose controls have the same columns."""
+
+    def __init__(self, members: Sequence["System"], shares: Array) -> None:
+        self.members, self.shares = members, shares
+        self.tlist, self.dt = members[0].tlist, members[0].dt
+        self.controls = copy.copy(members[0].controls)
+        self.controls.norms = np.max([member.controls.norms for member in members], axis=0)
+
+
+class System(Plant):
+    """Built from a user's input.
 
     `goal` is given the subsystems, with which those of the named `kets` must agree.
     """
@@ -51,8 +103,16 @@ class System:
         self.controls = ControlSet(terms, self.tlist, self.subsystems, self.drift)
         self.drift, self.jumps = _with_jumps(self.drift, c_ops)
         self.propagator = self.propagator_for(np.diff(self.tlist))
+        self.dt, self.shares = self.propagator.dt, frozen([1.0])
         self._check_speed()
         self.goal: Any = goal(self.subsystems)
+
+    @property
+    def members(self) -> Sequence["System"]:  # type: ignore[override]
+        return (self,)
+
+    def only(self, purpose: str) -> "System":
+        return self
 
     def propagator_for(self, dt: Array) -> Propagator:
         return Propagator(self.drift, self.controls.operators, self.jumps, dt)
@@ -63,14 +123,6 @@ class System:
     def finals(self, pulses: Array, states: Array) -> Array:
         """The logical part of each state at T, to well within 1e-5."""
         return self.propagator.accurate_final(pulses, states, self.goal.logical_part)
-
-    def error(self, pulses: Array) -> float:
-        return self.goal.error_from(self.finals(pulses, self.goal.probes()))
-
-    def rough_error(self, pulses: Array, splits: int) -> float:
-        """From a single sweep, whose accuracy is not checked."""
-        finals = self.propagator.final(pulses, self.goal.probes(), splits)
-        return self.goal.error_from(self.goal.logical_part(finals))
 
     def _check_speed(self) -> None:
         turned = self.propagator.total_phase(self.controls.guess)
