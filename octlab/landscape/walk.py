@@ -9,10 +9,10 @@ from octlab.landscape.objective import Point
 
 
 class Walk:
-    """Only the last point is remembered, so its results depend on the start and the way alone.
+    """It remembers only its start and its last point, so its results depend on the way alone.
 
     Attributes:
-        point: The last that was visited.
+        point: The last new one that was visited.
         cost: The sweeps so far, for one who has the forward sweep of the start already.
         slope: That of the first gradient asked for, if there was one.
     """
@@ -20,6 +20,7 @@ class Walk:
     def __init__(self, space: Space, sweeps: Sweeps, start: Point, *, adapts: bool = True) -> None:
         self._space, self._sweeps, self._adapts = space, sweeps, adapts
         self.point, self.cost = start, 0
+        self._start = self._swept = start
         self._gradients: tuple[tuple[Point, Array], ...] = ()  # the first and the last
 
     @property
@@ -30,11 +31,12 @@ class Walk:
 
     def visit(self, x: Array) -> Point:
         pulses, last = self._space.pulses(x), self.point
-        if np.array_equal(pulses, last.pulses):
-            return last
+        for known in (last, self._start):
+            if np.array_equal(pulses, known.pulses):
+                return known
         splits, split_for = self._splits(last, pulses)
         terms = self._sweeps.forward(last.objective, pulses, splits)
-        self.point = point = Point(last.objective, pulses, terms, splits, split_for)
+        self.point = self._swept = point = Point(last.objective, pulses, terms, splits, split_for)
         self.cost += 1
         return point
 
@@ -43,7 +45,8 @@ class Walk:
         if not known or known[-1][0] is not point:
             gradient = frozen(self._space.vector(self._sweeps.gradient(point)))
             self._gradients = known = (*known[:1], (point, gradient))
-            self.cost += 1
+            self.cost += 1 if point is self._swept else 2
+            self._swept = point
         return known[-1][1]
 
     def _splits(self, last: Point, pulses: Array) -> tuple[int, Array]:
