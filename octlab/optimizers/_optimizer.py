@@ -170,6 +170,11 @@ class Optimizer(Summarised):
     def _resume(self, kept: Kept) -> None:
         self.runner = Runner(kept, self._method(SteeredLandscape(kept.snapshots[-1])))
         self.runner.method.reseed(self.runner.present)
+        if type(self).advance is not Optimizer.advance and not self.runner.method.is_own:
+            warn(
+                f"{type(self).__name__}.advance is never called, since Krotov and Grape have "
+                "updates of their own. Derive your class from octlab.Optimizer."
+            )
 
     def _method(self, landscape: SteeredLandscape) -> Method:
         if type(self).advance is Optimizer.advance:
