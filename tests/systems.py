@@ -69,3 +69,15 @@ def assert_same_run(first, second):
     np.testing.assert_equal(first.pulses, second.pulses)
     for name in ("J_T", "terms", "running_cost", "propagations", "lambda_a", "changes", "rises"):
         np.testing.assert_equal(getattr(first.history, name), getattr(second.history, name))
+
+
+def count_sweeps(problem, monkeypatch):
+    """A list that gains "forward" or "gradient" whenever the engine makes such a sweep."""
+    propagator, sweeps = problem.system.propagator, []
+
+    def counted(name, sweep):
+        return lambda *args, **keywords: sweeps.append(name) or sweep(*args, **keywords)
+
+    for name in ("forward", "gradient"):
+        monkeypatch.setattr(propagator, name, counted(name, getattr(propagator, name)))
+    return sweeps
