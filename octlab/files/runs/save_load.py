@@ -132,7 +132,7 @@ def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) ->
 def _damage_reported(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise ValueError(
             f"path must be a run written by octlab.save, but {os.fspath(path)!r} is damaged: "
