@@ -126,7 +126,7 @@ def test_diverging_keeps_the_pulses_and_counts_the_gradient():
     with pytest.warns(OptimizationWarning, match="grow without limit"):
         Descent(qubit(), 1e9).step()
     opt.rate = 1
-    assert after(1, opt).J_T < opt.history.J_T[2]
+    assert opt.history.J_T[2] > after(1, opt).J_T
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_a_random_method_may_find_nothing_for_long():
 
 def test_noise_leads_away_from_a_guess_without_a_gradient():
     opt = after(40, Scheduled(qubit(amplitude=0), lambda n: 2))
-    assert opt.J_T < opt.history.J_T[0] / 5
+    assert opt.history.J_T[0] / 5 > opt.J_T
 
 
 def test_random_numbers_depend_on_the_seed_and_the_iteration():
