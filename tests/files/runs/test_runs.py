@@ -10,6 +10,7 @@ import qutip
 import octlab
 from octlab import Grape, Krotov, load, models, save
 from octlab.files.runs import _archive, save_load
+from tests.optimizers.own_methods import Momentum, Scheduled
 from tests.systems import assert_same_run, random_gate_problem
 
 SAMPLES = Path(__file__).resolve().parents[2] / "data"
@@ -83,8 +84,18 @@ def test_a_loaded_run_rewinds_through_changed_settings(budget, tmp_path, monkeyp
 
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("run_v*.npz")), ids=lambda path: path.stem)
 def test_a_run_from_each_released_format_opens_whole(sample):
+    assert_is_the_sample(load(sample), sample)
+
+
+def test_a_run_of_a_users_method_opens_with_its_memory_attributes_and_seed():
+    sample = SAMPLES / "own_v2_scheduled.npz"
+    opt = load(sample, method=Scheduled, schedule=lambda n: 2 / n)
+    assert opt.noise.tolist() == [0.005, 0.01]
+    assert_is_the_sample(opt, sample)
+
+
+def assert_is_the_sample(opt, sample):
     expected = json.loads(sample.with_suffix(".json").read_text())
-    opt = load(sample)
     assert (type(opt).__name__, opt.iteration) == (expected["method"], 6)
     assert opt.history.changes == {3: expected["change"]}
     np.testing.assert_equal(opt.history.J_T, expected["J_T"][:7])
@@ -159,6 +170,57 @@ def test_another_kind_of_file_is_named(saved, spoil, message):
     spoil(saved)
     with pytest.raises((ValueError, FileNotFoundError), match=message):
         load(saved)
+
+
+def last_state(**changes):
+    return lambda header: header["states"][-1].update(changes)
+
+
+def first_array(*layout):
+    return lambda header: header["data"].__setitem__(0, layout)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        *(
+            pytest.param(lambda header, key=key: header.pop(key), id=f"no {key}")
+            for key in ("method", "is_own", "attributes", "asked_for", "seed", "data", "states")
+        ),
+        lambda header: header.update(is_own=False),
+        lambda header: header.update(seed=-1),
+        lambda header: header.update(seed=0.5),
+        lambda header: header.update(asked_for=None),
+        lambda header: header.update(attributes=[]),
+        lambda header: header.update(attributes={"rate": {"pickle": "cos"}}),
+        lambda header: header.update(data=[]),
+        lambda header: header.update(states=[]),
+        first_array("O", [20]),
+        first_array("<U2", [20]),
+        first_array("nonsense", [20]),
+        first_array("<f8", [-1]),
+        first_array("<f8", [10**9]),
+        first_array("<f8", [10**30]),
+        first_array("<f8"),
+        last_state(memory=None),
+        last_state(memory={"dict": [{"tuple": ["v", {"array": 99}]}]}),
+        last_state(memory={"dict": [{"tuple": ["v", {"complex": [1, 2, 3]}]}]}),
+        last_state(memory={"dict": [{"tuple": ["v"]}]}),
+        last_state(memory={"dict": [], "list": []}),
+        last_state(iteration=7),
+    ],
+)
+def test_a_damaged_header_is_refused(spoil, tmp_path):
+    opt, path = Momentum(models.qubit(points=21)), tmp_path / "run.npz"
+    opt.run(2)
+    save(opt, path)
+    header, arrays = _archive.read_archive(path)
+    _archive.write_archive(path, header, arrays)
+    assert_same_run(load(path, method=Momentum), opt)
+    spoil(header)
+    _archive.write_archive(path, header, arrays)
+    with pytest.raises(ValueError, match=r"path must be a run written by .* is damaged: \S"):
+        load(path, method=Momentum)
 
 
 def test_a_small_file_that_unpacks_past_the_limit_is_refused(saved, monkeypatch):
