@@ -23,6 +23,7 @@ nav:
   - The library:
       - Your own system: your-own-system.md
       - Optimisers: optimizers.md
+      - Your own optimiser: own_method.md
       - Analysis and scans: analysis.md
       - Files: files.md
       - The command: command.md
