@@ -13,6 +13,7 @@ from numba.extending import intrinsic
 from octlab._checks import Array
 
 _ROW_WORDS = 320
+_inlined: Any = intrinsic
 
 
 def empty(rows: int) -> Array:
@@ -27,7 +28,7 @@ def _slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(data, value.type.as_pointer())
 
 
-@intrinsic
+@_inlined
 def put(_: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[1], _slot(context, builder, signature, arguments))
@@ -36,7 +37,7 @@ def put(_: Any, row: Any, value: Any) -> Any:
     return types.void(row, value), generate
 
 
-@intrinsic
+@_inlined
 def fetch(_: Any, row: Any, like: Any) -> Any:
     """What was put into the row, which must have the type of `like`."""
 

@@ -34,6 +34,10 @@ _NO_STATES = layout.zeros(0, 0, 0)
 Measure = Callable[[Array], Array]
 
 
+class TooManySteps(ValueError):
+    """The pulses or the system are too fast to follow."""
+
+
 class Plan(NamedTuple):
     """How the intervals are cut into steps."""
 
@@ -236,7 +240,7 @@ class Propagator:
     def _new_plan(self, splits: int, halvings: int) -> Plan:
         substeps = self._substeps(splits) * 2**halvings
         if substeps.sum() > max(MOST_STEPS, 2 * len(self.dt)):
-            raise ValueError(
+            raise TooManySteps(
                 f"An accurate propagation would take over {MOST_STEPS:,} steps. Check that the "
                 "drift, the pulses, c_ops and tlist all use the same unit of time."
             )
@@ -318,6 +322,8 @@ def compile_kernels() -> None:
             _ready = True
             try:
                 tiny.backward_trajectory(pulses, one, 1)
+                loads = [tiny.load(tiny.plan(1), layout.pack(one))] * 2
+                launch.forward(loads, pulses, _NO_UPDATE)
                 tiny.gradient(tiny.plan(1), pulses, layout.zeros(1, 2, 1), one)
             except BaseException:
                 _ready = False

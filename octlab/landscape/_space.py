@@ -1,44 +1,113 @@
 """The flat vector x, and the pulses that it stands for."""
 
+import contextlib
+import itertools
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from octlab._checks import Array
-from octlab.problems.system import System
+from octlab.landscape.objective import Point
+from octlab.problems.cuts import nearest_inside
+from octlab.problems.formula import UndefinedPulse
+from octlab.problems.system import Plant
+
+# What a bound leaves of the gradient is tested by a step of about this many radians.
+_TEST_STEP = 1e-2
 
 
 class Space:
-    """x holds the samples whose shape is not zero, interval by interval.
+    """x holds the samples that may move, interval by interval, and then the curves' parameters.
 
     Attributes:
+        x0: The guess.
+        bounds: Those of the samples. A curve's bound limits its parameters only all together.
         metric: With it, the direction of steepest descent is Krotov's, in any units and grid.
         scales: Noise of this size on every entry turns the state by about a radian in all.
     """
 
-    def __init__(self, system: System) -> None:
-        controls, dt = system.controls, system.propagator.dt
+    def __init__(self, system: Plant) -> None:
+        controls, dt = system.controls, system.dt
         self._guess, self._free = controls.guess, controls.shapes > 0
-        self.bounds = controls.bounds.of_samples(self._free)
-        self.metric = self.vector(controls.shapes / (dt[:, None] * controls.norms**2))
-        self.scales = np.sqrt(self.metric / (controls.shapes.max() * dt.sum()))
+        for _, columns in controls.curves:
+            self._free[:, columns] = False
+        self._samples = int(self._free.sum())
+        ends = np.cumsum([self._samples, *(len(curve.start) for curve, _ in controls.curves)])
+        places = itertools.starmap(slice, itertools.pairwise(ends))
+        self._curves = [(*pair, place) for pair, place in zip(controls.curves, places, strict=True)]
+        self._bounded = [(curve, place) for curve, _, place in self._curves if curve.is_bounded]
+        self.x0 = np.append(self._guess[self._free], controls.parameters)
+        self.bounds = controls.bounds.of_samples(self._free, len(controls.parameters))
+        weights, peak = dt[:, None] * controls.norms**2, controls.shapes.max()
+        metrics = [(controls.shapes / weights)[self._free]]
+        for curve, columns, _ in self._curves:
+            effects = np.einsum("nc,ncp->p", weights[:, columns], curve.effects() ** 2)
+            # A parameter with no effect as yet is taken to matter on the scale of its own size.
+            guessed = 1 / (dt.sum() * np.where(curve.start == 0, 1, curve.start) ** 2)
+            metrics.append(peak / np.where(effects > 0, effects, guessed))
+        self.metric = np.concatenate(metrics)
+        self.scales = np.sqrt(self.metric / (peak * dt.sum()))
 
-    def vector(self, columns: Array) -> Array:
-        """The x of pulses, or the gradient by x from that by each sample."""
-        return columns[self._free]
+    def vector(self, point: Point) -> Array:
+        return np.append(point.pulses[self._free], point.parameters)
+
+    def parameters(self, x: Array) -> Array:
+        return x[self._samples :]
+
+    def named_parameters(self, x: Array) -> dict[str, Any]:
+        return {k: v for curve, _, place in self._curves for k, v in curve.named(x[place]).items()}
 
     def pulses(self, x: Array) -> Array:
-        return self._filled(self._guess.copy(), x)
+        pulses = self._guess.copy()
+        pulses[self._free] = x[: self._samples]
+        for curve, columns, place in self._curves:
+            pulses[:, columns] = curve.pulses(x[place])
+        pulses.flags.writeable = False
+        return pulses
 
-    def change(self, direction: Array) -> Array:
-        """What a move of x does to the pulses."""
-        return self._filled(np.zeros(self._guess.shape), direction)
+    def change(self, x: Array, direction: Array) -> Array:
+        """What a move from x does to the pulses, to first order."""
+        change = np.zeros(self._guess.shape)
+        change[self._free] = direction[: self._samples]
+        for curve, columns, place in self._curves:
+            change[:, columns] = curve.jacobian(x[place]) @ direction[place]
+        return change
+
+    def pulled_back(self, x: Array, by_sample: Array) -> Array:
+        """The gradient by x, from that by each sample."""
+        parts = [np.tensordot(by_sample[:, k], c.jacobian(x[at])) for c, k, at in self._curves]
+        return np.concatenate([by_sample[self._free], *parts])
+
+    def clip(self, x: Array, inside: Array | None = None) -> Array:
+        """The nearest vector within the bounds. `inside` is one nearby, if that is known."""
+        x = self.bounds.clip(x)
+        for curve, at in self._bounded:
+            anchor = curve.inside if inside is None else inside[at]
+            x[at] = nearest_inside(x[at], curve.cuts, self.metric[at].__mul__, anchor)
+        return x
+
+    def bent(self, x: Array, direction: Array, spread: Callable[[Array], Array]) -> Array:
+        """The nearest move from x that keeps to the curves' bounds, as `nearest_inside` says."""
+        if self._bounded:
+            with contextlib.suppress(UndefinedPulse):
+                return nearest_inside(x + direction, self._cuts, spread, x) - x
+        return direction
 
     def slope(self, x: Array, gradient: Array) -> float:
         """The size of the gradient, free of units, and without what the bounds forbid."""
         normals = self.bounds.outward_normals(x)
         free = gradient - normals * np.minimum(self.bounds.component(normals, gradient), 0)
-        return float(np.linalg.norm(self.scales * free))
+        size = float(np.linalg.norm(self.scales * free))
+        if not (self._bounded and size):
+            return size
+        step = self.bent(x, -_TEST_STEP / size * self.scales**2 * free, self.metric.__mul__)
+        return float(np.linalg.norm(step / self.scales)) * size / _TEST_STEP
 
-    def _filled(self, columns: Array, x: Array) -> Array:
-        columns[self._free] = x
-        columns.flags.writeable = False
-        return columns
+    def _cuts(self, x: Array) -> tuple[Array, Array]:
+        rows, depths = [], []
+        for curve, at in self._bounded:
+            own, deep = curve.cuts(x[at])
+            rows.append(np.pad(own, ((0, 0), (at.start, len(x) - at.stop))))
+            depths.append(deep)
+        return np.vstack(rows), np.concatenate(depths)

@@ -7,20 +7,22 @@ from typing import Any
 
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
-from octlab.engine.propagator import MOST_STEPS
+from octlab.engine.propagator import MOST_STEPS, TooManySteps
 from octlab.landscape._space import Space
 from octlab.landscape._sweeps import Sweeps
-from octlab.landscape.objective import DEFAULT_STATES, Point, checked_objective
+from octlab.landscape.objective import Point
+from octlab.landscape.settings import DEFAULT_STATES, checked_objective
 from octlab.landscape.walk import Walk
 from octlab.problems import Problem, samples
 
 
 class Landscape(Summarised):
-    """J_T as a function of a flat real vector x, with its exact gradient.
+    """J_T plus any penalties, as a function of a flat real vector x, with its exact gradient.
 
     x holds the samples that may move, which are those whose shape is not zero, in the problem's
     units. It goes interval by interval, with a number for each `Control`, and Re Ω and Im Ω for
-    each `Drive`. It takes `problem`, `states` and `weights` as `Krotov` does.
+    each `Drive`. Then come the amplitudes of the sines of each control with a `bandwidth`, and
+    last the parameters of any `Formula`. It takes the arguments of `Grape`.
 
     Examples:
         >>> import octlab
@@ -33,36 +35,46 @@ class Landscape(Summarised):
     """
 
     def __init__(
-        self, problem: Problem, *, states: Any = DEFAULT_STATES, weights: Any = None
+        self,
+        problem: Problem,
+        *,
+        states: Any = DEFAULT_STATES,
+        weights: Any = None,
+        penalties: Any = (),
+        functional: Any = None,
     ) -> None:
-        objective = checked_objective(problem, states, weights)
-        self._begin(objective.evaluated(objective.system.controls.guess))
+        objective = checked_objective(problem, states, weights, penalties, functional)
+        self._begin(objective.at_the_guess())
 
     @property
     def x0(self) -> Array:
         """The problem's guess."""
-        return self._space.vector(self._system.controls.guess)
+        return self._space.x0.copy()
 
     def value(self, x: Any) -> float:
-        """J_T, also outside the bounds. The substeps follow the pulses as they grow."""
-        return self._visit(x).J_T
+        """J_T plus penalties, also outside the bounds. The substeps follow growing pulses."""
+        return self._visit(x).score.total
 
     def gradient(self, x: Any) -> Array:
-        """∂J_T/∂x. Straight after `value` at the same x, it costs only the backward sweep."""
+        """∂value/∂x. Straight after `value` at the same x, it costs only the backward sweep."""
         return self.value_and_gradient(x)[1]
 
     def value_and_gradient(self, x: Any) -> tuple[float, Array]:
         """Both, as `scipy.optimize.minimize` takes them with `jac=True`."""
         point = self._visit(x)
-        return point.J_T, self._walk().gradient(point).copy()
+        return point.score.total, self._walk().gradient(point).copy()
 
     def pulses(self, x: Any) -> dict[str, Array]:
         """For each control's name, one value an interval, as `problem.error` takes them."""
         return self._system.controls.to_pulses(self._space.pulses(self._checked("x", x)))
 
+    def parameters(self, x: Any) -> dict[str, Any]:
+        """The values of the formulas' parameters, by name."""
+        return self._space.named_parameters(self._checked("x", x))
+
     def clip(self, x: Any) -> Array:
-        """The nearest vector within the bounds."""
-        return self._space.bounds.clip(self._checked("x", x))
+        """The nearest vector whose pulses keep to the bounds. For a `Formula`, a near one."""
+        return self._space.clip(self._checked("x", x))
 
     def _begin(self, start: Point) -> None:
         self._system = start.objective.system
@@ -76,7 +88,7 @@ class Landscape(Summarised):
         x = self._checked("x", x)
         try:
             return self._walk().visit(x)
-        except (ValueError, OverflowError) as error:
+        except (TooManySteps, OverflowError) as error:
             raise ValueError(
                 f"x must be small enough to propagate in {MOST_STEPS:,} steps, but reached "
                 f"{abs(x).max():.3g}. Take shorter steps, or give the controls a bound."

@@ -26,35 +26,37 @@ class Walk:
     @property
     def slope(self) -> float:
         for point, gradient in self._gradients:
-            return self._space.slope(self._space.vector(point.pulses), gradient)
+            return self._space.slope(self._space.vector(point), gradient)
         return np.nan
 
     def visit(self, x: Array) -> Point:
-        pulses, last = self._space.pulses(x), self.point
-        for known in (last, self._start):
-            if np.array_equal(pulses, known.pulses):
+        for known in (self.point, self._start):
+            if np.array_equal(x, self._space.vector(known)):
                 return known
+        last, pulses, parameters = self.point, self._space.pulses(x), self._space.parameters(x)
         splits, split_for = self._splits(last, pulses)
-        terms = self._sweeps.forward(last.objective, pulses, splits)
-        self.point = self._swept = point = Point(last.objective, pulses, terms, splits, split_for)
+        score = self._sweeps.forward(last.objective, pulses, splits)
+        point = Point(last.objective, pulses, frozen(parameters), score, splits, split_for)
+        self.point = self._swept = point
         self.cost += 1
         return point
 
     def gradient(self, point: Point) -> Array:
         known = self._gradients
         if not known or known[-1][0] is not point:
-            gradient = frozen(self._space.vector(self._sweeps.gradient(point)))
+            by_sample = self._sweeps.gradient(point)
+            gradient = frozen(self._space.pulled_back(self._space.vector(point), by_sample))
             self._gradients = known = (*known[:1], (point, gradient))
             self.cost += 1 if point is self._swept else 2
             self._swept = point
         return known[-1][1]
 
     def _splits(self, last: Point, pulses: Array) -> tuple[int, Array]:
-        propagator = last.objective.system.propagator
+        system = last.objective.system
         if not self._adapts or not (
-            last.is_far_from(pulses) or propagator.fewest_splits(pulses) > last.splits
+            last.is_far_from(pulses) or system.fewest_splits(pulses) > last.splits
         ):
             return last.splits, last.split_for
         # Fewer substeps would make the function jump, so only a wild trial is forgotten.
-        now, before = (propagator.drive_norms(p).max() for p in (pulses, last.split_for))
+        now, before = (system.largest_turn(p) for p in (pulses, last.split_for))
         return last.objective.enough_splits(pulses, last.splits if 2 * now > before else 1), pulses

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from octlab._checks import positive_number
+from octlab._checks import positive_number, shown
 from octlab.landscape.landscape import SteeredLandscape
-from octlab.landscape.objective import DEFAULT_STATES
+from octlab.landscape.settings import DEFAULT_STATES
 from octlab.optimizers import _step_size, stops
 from octlab.optimizers._krotov_sweeps import KrotovSweeps, Trial
 from octlab.optimizers._method import Method, Step
@@ -26,13 +26,17 @@ class Krotov(Optimizer):
     The co-states σᵢ go backward under the old pulses, and the states ρᵢ forward under the new.
 
     Args:
-        problem: A `GateProblem` or a `StateProblem`.
+        problem: A `GateProblem`, a `StateProblem` or an `Ensemble`, with no `bandwidth` and no
+            `Formula`.
         states: For a gate: `"2"`, `"3"`, `"d+1"`, `"2d"`, `"full"` (see `theory.state_set`), or a
             list of density matrices.
         weights: One for each state; they are scaled to sum to 1. By default they are equal.
         lambda_a: The inverse step size λₐ, as a number or a dict by control name. It is never
             changed, even if J_T rises. With `None` it is chosen as the run goes, and J_T never
             rises.
+        penalties: A list of `penalties.Power` and `penalties.Occupation`. It is then their sum
+            with J_T that falls.
+        functional: Must be left out, since the update needs a J_T that is linear in the states.
 
     Examples:
         >>> import octlab
@@ -49,8 +53,20 @@ class Krotov(Optimizer):
         states: Any = DEFAULT_STATES,
         weights: Any = None,
         lambda_a: LambdaA = None,
+        penalties: Any = (),
+        functional: None = None,
     ) -> None:
-        super().__init__(problem, states=states, weights=weights)
+        if functional is not None:
+            raise ValueError(
+                "functional must be left out for Krotov, whose update is monotonic only for a J_T "
+                f"that is linear in the states, but was {shown(functional)}. Use Grape."
+            )
+        for curve, _ in problem.system.controls.curves if isinstance(problem, Problem) else ():
+            raise ValueError(
+                "problem must have no bandwidth and no Formula for Krotov, which changes one "
+                f"interval at a time, but had one for {curve.names[0]!r}. Use Grape."
+            )
+        super().__init__(problem, states=states, weights=weights, penalties=penalties)
         self.configure(lambda_a=lambda_a)
 
     @property
@@ -131,7 +147,7 @@ class _SequentialUpdate(Method):
         return self._accepted(old, trial, 2, slope)
 
     def _chosen_step(self, old: Snapshot, sweeps: KrotovSweeps) -> Step:
-        controls, dt = old.objective.system.controls, old.objective.system.propagator.dt
+        controls, dt = old.objective.system.controls, old.objective.system.dt
         peaks = controls.shapes.max(axis=0)
         unit = dt.sum() * controls.norms**2 * np.where(peaks > 0, peaks, 1)
         slopes: list[float] = []
@@ -144,7 +160,7 @@ class _SequentialUpdate(Method):
             return None if slopes[-1] < stops.FLAT else trial
 
         caution, age = old.memory.get("caution", _step_size.FIRST_CAUTION), old.memory.get("age", 0)
-        trial, caution = _step_size.choose(attempt, old.J_T, caution, int(age))
+        trial, caution = _step_size.choose(attempt, old.score.total, caution, int(age))
         if trial is None:
             obstacle = stops.NO_GRADIENT if slopes[-1] < stops.FLAT else stops.NO_DESCENT
             return Step(replace(old, obstacle=obstacle), 1 + len(slopes), slopes[-1])
@@ -152,12 +168,12 @@ class _SequentialUpdate(Method):
         return self._accepted(old, trial, 1 + len(slopes), self._slope(old, trial))
 
     def _slope(self, old: Snapshot, trial: Trial) -> float:
-        gradient = -trial.gradient * old.objective.system.propagator.dt[:, None]
-        return self._space.slope(self._space.vector(old.pulses), self._space.vector(gradient))
+        x, gradient = self._space.vector(old), -trial.gradient * old.objective.system.dt[:, None]
+        return self._space.slope(x, self._space.pulled_back(x, gradient))
 
     def _accepted(self, old: Snapshot, trial: Trial, sweeps: int, slope: float) -> Step:
-        controls, dt = old.objective.system.controls, old.objective.system.propagator.dt
+        controls, dt = old.objective.system.controls, old.objective.system.dt
         shapes = np.where(controls.shapes > 0, controls.shapes, np.inf)
         cost = float(dt @ ((trial.pulses - old.pulses) ** 2 / shapes) @ trial.lambdas)
         used = tuple(trial.lambdas[np.unique(controls.owners, return_index=True)[1]].tolist())
-        return Step(replace(old, pulses=trial.pulses, terms=trial.terms), sweeps, slope, cost, used)
+        return Step(replace(old, pulses=trial.pulses, score=trial.score), sweeps, slope, cost, used)

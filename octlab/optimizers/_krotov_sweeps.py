@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from octlab._checks import Array, frozen
-from octlab.engine import layout
-from octlab.engine.sweeps import Update
-from octlab.landscape.objective import Objective, Point
+from octlab.engine import launch, layout
+from octlab.engine.sweeps import FINISHED, Update
+from octlab.landscape.member import Member, Outcome
+from octlab.landscape.objective import Objective, Point, Score
 
 
 class Trial(NamedTuple):
@@ -15,61 +16,73 @@ class Trial(NamedTuple):
 
     lambdas: Array
     pulses: Array
-    terms: Array
-    J_T: float
+    score: Score
     gradient: Array
     ringing: float  # the part of the update that flips its sign from one interval to the next
+
+
+class _Buffers:
+    def __init__(self, member: Member) -> None:
+        levels, intervals = member.propagator.levels, len(member.system.dt)
+        self.costates, self.trajectory = member.path(), member.path(member.source is not None)
+        # Each forward sweep leaves its unitaries for the next backward sweep. The second slot
+        # holds those of a rival trial, and takes no memory until it is written to.
+        self.unitaries = [layout.zeros(levels, intervals) for _ in range(2)]
 
 
 class KrotovSweeps:
     """The co-states of one backward sweep serve any number of trial updates."""
 
     def __init__(self, objective: Objective) -> None:
-        self.objective = objective
-        self._controls, self._propagator = objective.system.controls, objective.system.propagator
-        intervals, levels = len(self._propagator.dt), self._propagator.levels
-        self._costates = layout.zeros(levels, intervals + 1, layout.pairs(len(objective)))
-        # Each forward sweep leaves its unitaries for the next backward sweep. The second buffer
-        # holds those of a rival trial, and takes no memory until it is written to.
-        self._unitaries = [layout.zeros(levels, intervals) for _ in range(2)]
+        self.objective, self._controls = objective, objective.system.controls
+        self._members = [(member, _Buffers(member)) for member in objective.members]
         self._made_for: list[tuple[Array, int] | None] = [None, None]
-        self._largest_phase = 4 * self._propagator.largest_turn(self._controls.guess) + 10
+        self._outcomes: list[list[Outcome]] = [[], []]
+        self._largest_phase = 4 * objective.system.largest_turn(self._controls.guess) + 10
 
     def backward(self, old: Point) -> None:
-        plan = self._propagator.plan(old.splits)
-        slot = self._slot_of(old.pulses, old.splits)
-        if slot is None:
+        if (slot := self._slot_of(old.pulses, old.splits)) is None:
             slot, self._made_for[0] = 0, None
-            no_states = layout.zeros(self._propagator.levels, 0)
-            self._propagator.forward(plan, old.pulses, no_states, unitaries=self._unitaries[0])
+            self._outcomes[0] = [
+                member.swept(old.pulses, old.splits, own.trajectory, unitaries=own.unitaries[0])
+                for member, own in self._members
+            ]
             self._made_for[0] = old.pulses, old.splits
-        self._costates[-1] = layout.pack(old.objective.costates)
-        self._propagator.backward(plan, self._unitaries[slot], self._costates)
+        for (member, own), outcome in zip(self._members, self._outcomes[slot], strict=True):
+            own.costates[-1] = layout.pack(self.objective.costates(member, outcome.finals))
+            plan = member.propagator.plan(old.splits)
+            member.propagator.backward(plan, own.unitaries[slot], own.costates, member.source)
 
     def forward(self, old: Point, lambdas: Array, rival: Trial | None = None) -> Trial | None:
         """The update for one λₐ a column, or None if it diverges. Spares the rival's unitaries."""
         slot = int(rival is not None and self._slot_of(rival.pulses, old.splits) == 0)
         self._made_for[slot] = None
-        objective, pulses = old.objective, np.array(old.pulses, order="C")
+        pulses, shapes = np.array(old.pulses, order="C"), self._controls.shapes
+        # The power is charged on the new pulse, so that no weight can make the update overshoot.
+        rate = self.objective.power_rate
         with np.errstate(over="ignore"):
-            step_sizes = self._controls.shapes / (2 * lambdas)
-        update = Update(
-            self._costates,
-            step_sizes,
-            self._controls.bounds.limits,
-            self._largest_phase,
-            np.zeros(pulses.shape),
-        )
-        rhos, plan = layout.pack(objective.initial), self._propagator.plan(old.splits)
-        unitaries = self._unitaries[slot]
-        if not self._propagator.forward(plan, pulses, rhos, unitaries=unitaries, update=update):
+            step_sizes = shapes / (2 * (lambdas + rate * shapes))
+        limits = self._controls.bounds.limits
+        update = Update(step_sizes, limits, self._largest_phase, -2 * rate * pulses)
+        loads = [
+            member.propagator.load(
+                member.propagator.plan(old.splits),
+                layout.pack(member.initial),
+                trajectory=own.trajectory,
+                unitaries=own.unitaries[slot],
+                costates=own.costates,
+            )
+            for member, own in self._members
+        ]
+        if launch.forward(loads, pulses, update) != FINISHED:
             return None
-        terms = objective.terms(layout.unpack(rhos, len(objective), self._propagator.levels))
+        pairs = zip(self.objective.members, loads, strict=True)
+        self._outcomes[slot] = [member.outcome(end.rhos, end.trajectory) for member, end in pairs]
         change = (pulses - old.pulses) * self._controls.norms
         flips = np.maximum(-change[1:] * change[:-1], 0).sum()
         ringing = float(flips / ((change**2).sum() or 1))
-        J_T = float(objective.weights @ terms)
-        trial = Trial(lambdas, frozen(pulses), terms, J_T, update.gradient, ringing)
+        score = self.objective.score(pulses, self._outcomes[slot])
+        trial = Trial(lambdas, frozen(pulses), score, update.gradient, ringing)
         self._made_for[slot] = trial.pulses, old.splits
         return trial
 

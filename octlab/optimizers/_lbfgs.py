@@ -16,7 +16,7 @@ def direction(
     metric: Array,
     restrict: Callable[[Array], Array],
 ) -> Array:
-    """−H·gradient, within the subspace onto which `restrict` projects.
+    """−H·gradient, within the subspace onto which `restrict` projects; also for rows of them.
 
     `moves` are the last changes of the variables, and `turns` those of the gradient. H starts
     as a multiple of the diagonal matrix `metric`.
@@ -25,14 +25,14 @@ def direction(
     pairs = [(s, y) for s, y in pairs if has_curvature(s, y)]
     vector, alphas = restrict(gradient), []
     for s, y in reversed(pairs):
-        alphas.append(np.vdot(s, vector) / np.vdot(s, y))
+        alphas.append((vector @ s)[..., None] / np.vdot(s, y))
         vector = vector - alphas[-1] * y
     vector = metric * vector
     if pairs:
         s, y = pairs[-1]
         vector *= np.vdot(s, y) / np.vdot(y, metric * y)
     for (s, y), alpha in zip(pairs, reversed(alphas), strict=True):
-        vector += (alpha - np.vdot(y, vector) / np.vdot(s, y)) * s
+        vector += (alpha - (vector @ y)[..., None] / np.vdot(s, y)) * s
     return -vector
 
 
@@ -60,7 +60,7 @@ def reduced_direction(
     W = np.array([restrict(row) for row in (*Y, *(theta * S))])
     slope = restrict(gradient * root)
     try:
-        weights = np.linalg.solve(M_inverse - W @ W.T / theta, W @ slope)
+        weights = np.linalg.solve(M_inverse - W @ W.T / theta, W @ slope.T).T
     except np.linalg.LinAlgError:
         return -metric * restrict(gradient)
     return -root * (slope / theta + weights @ W / theta**2)

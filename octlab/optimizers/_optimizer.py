@@ -11,7 +11,7 @@ from octlab._checks import Array, whole_number
 from octlab._summary import Rows, Summarised
 from octlab._warnings import warn
 from octlab.landscape.landscape import Landscape, SteeredLandscape
-from octlab.landscape.objective import DEFAULT_STATES, checked_objective
+from octlab.landscape.settings import DEFAULT_STATES, checked_objective
 from octlab.optimizers import stops
 from octlab.optimizers._method import Method
 from octlab.optimizers.history import History, Record
@@ -28,16 +28,24 @@ from octlab.problems.replay import Verification, replayed_error
 class Optimizer(Summarised):
     """Minimises J_T one iteration at a time. For a method of your own, define `advance`.
 
-    It takes `problem`, `states` and `weights` as `Krotov` does, and a `seed` for `rng`. It is safe
-    to use one optimiser from several threads, as a widget and a cell do.
+    It takes the arguments of `Grape`, and a `seed` for `rng`. It is safe to use one optimiser from
+    several threads, as a widget and a cell do.
     """
 
     def __init__(
-        self, problem: Problem, *, states: Any = DEFAULT_STATES, weights: Any = None, seed: int = 0
+        self,
+        problem: Problem,
+        *,
+        states: Any = DEFAULT_STATES,
+        weights: Any = None,
+        penalties: Any = (),
+        functional: Any = None,
+        seed: int = 0,
     ) -> None:
-        seed, objective = whole_number("seed", seed), checked_objective(problem, states, weights)
-        guess = Snapshot(**vars(objective.evaluated(problem.system.controls.guess)), seed=seed)
-        self._resume(Kept(problem, [guess], [Record(guess.J_T, guess.terms)], {}))
+        seed = whole_number("seed", seed)
+        objective = checked_objective(problem, states, weights, penalties, functional)
+        guess = Snapshot(**vars(objective.at_the_guess()), seed=seed)
+        self._resume(Kept(problem, [guess], [Record.of(guess.score)], {}))
 
     def advance(self, x: Array, memory: dict[str, Any]) -> Array:
         """Return the vector that follows `x`. It is then clipped to the bounds.
@@ -76,7 +84,7 @@ class Optimizer(Summarised):
 
     @property
     def J_T(self) -> float:
-        """The functional for the present pulses."""
+        """The functional for the present pulses, without any penalties."""
         return self.runner.present.J_T
 
     @property
@@ -88,6 +96,12 @@ class Optimizer(Summarised):
     def pulses(self) -> dict[str, Array]:
         """A copy of the present pulses: for each control's name, one value an interval."""
         return self.runner.present.named_pulses
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The present values of the formulas' parameters, by name."""
+        space = self.runner.method.landscape.space
+        return space.named_parameters(space.vector(self.runner.present))
 
     @property
     def states(self) -> str | list[Array]:
@@ -190,7 +204,13 @@ class Optimizer(Summarised):
         rows = [
             ("settings", self.runner.method.describe(now)),
             ("iteration", str(now.iteration)),
+            *((name, _briefly(value)) for name, value in self.parameters.items()),
             ("J_T", f"{now.J_T:.3e}"),
+            *([("with penalties", f"{now.score.total:.3e}")] if now.objective.penalties else []),
             ("error", "not evaluated yet: ask for .error" if math.isnan(error) else f"{error:.3e}"),
         ]
         return f"{type(self).__name__} on {title(self.problem)}", rows, ()
+
+
+def _briefly(value: float | Array) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else f"an array of shape {value.shape}"

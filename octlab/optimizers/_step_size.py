@@ -23,15 +23,15 @@ _AUDIBLE = 0.01
 Attempt = Callable[[float, Trial | None], Trial | None]
 
 
-def choose(attempt: Attempt, J_T: float, caution: float, age: int) -> tuple[Trial | None, float]:
-    """An update that lowers J_T, or None if there is none, and the caution that made it.
+def choose(attempt: Attempt, total: float, caution: float, age: int) -> tuple[Trial | None, float]:
+    """An update that lowers the total, or None if there is none, and the caution that made it.
 
     `attempt(caution, rival)` runs one forward sweep. `age` counts the iterations since the
     caution was first set.
     """
 
     def gain(trial: Trial | None) -> float:
-        return 0.0 if trial is None else J_T - trial.J_T
+        return 0.0 if trial is None else total - trial.score.total
 
     def pays(longer: Trial | None, shorter: Trial | None) -> bool:
         if longer is None or shorter is None or min(gain(longer), gain(shorter)) <= 0:

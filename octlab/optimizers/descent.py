@@ -11,6 +11,7 @@ from octlab.landscape.walk import Walk
 from octlab.optimizers import _lbfgs, stops
 from octlab.optimizers._method import Method, Step
 from octlab.optimizers.snapshot import Snapshot
+from octlab.problems.formula import UndefinedPulse
 
 # Wolfe's conditions: J_T must fall by this part of what the slope promises, and the slope must
 # flatten to this part of itself.
@@ -38,21 +39,22 @@ class Descent(Method):
     """L-BFGS steps within the bounds."""
 
     def after_a_nudge(self, snapshot: Snapshot) -> float:
-        """J_T after a little noise and a short descent. From a minimum, that is no lower."""
+        """The total after a little noise and a short descent. From a minimum, that is no lower."""
         # White noise breaks every symmetry, and is resonant with every transition.
-        x = self._space.vector(snapshot.pulses)
-        x += _NUDGE * self._space.scales * np.random.default_rng(0).normal(size=len(x))
+        x = self._space.vector(snapshot)
+        noise = _NUDGE * self._space.scales * np.random.default_rng(0).normal(size=len(x))
         with self.landscape.walk_from(snapshot, adapts=False) as walk:
-            snapshot = snapshot.moved_to(walk.visit(self.landscape.clip(x)), {})
+            if (nudged := self._trial(snapshot, x, noise)) is not None:
+                snapshot = snapshot.moved_to(walk.visit(nudged), {})
         for _ in range(_TEST_ITERATIONS):
             if (snapshot := self.step(snapshot).new).obstacle:
                 break
-        return snapshot.J_T
+        return snapshot.score.total
 
     def step(self, old: Snapshot) -> Step:
         # A line search needs one smooth function, so the substeps stay as they are.
         with self.landscape.walk_from(old, adapts=False) as walk:
-            x, is_first = self._space.vector(old.pulses), "gradient" not in old.memory
+            x, is_first = self._space.vector(old), "gradient" not in old.memory
             (gradient,) = [self.landscape.gradient(x)] if is_first else old.memory["gradient"]
             if (slope := self._space.slope(x, gradient)) < stops.FLAT:
                 new = replace(old, obstacle=stops.NO_GRADIENT)
@@ -71,7 +73,7 @@ class Descent(Method):
         if found is None:
             return replace(old, obstacle=stops.NO_DESCENT)
         point, there = found
-        move, turn = self._space.vector(point.pulses) - x, there - gradient
+        move, turn = self._space.vector(point) - x, there - gradient
         # On a drive's bound the curvature depends on the gradient, so it is judged when used.
         if _lbfgs.has_curvature(move, turn) or self._held(old, x, gradient)[1].any():
             moves, turns = (*moves, move)[-_lbfgs.PAIRS :], (*turns, turn)[-_lbfgs.PAIRS :]
@@ -96,7 +98,7 @@ class Descent(Method):
         if bending.any():
             turns = tuple(turn + bending * move for move, turn in zip(moves, turns, strict=True))
 
-        def along(normals: Array) -> Array:
+        def along(normals: Array, gradient: Array = gradient) -> Array:
             if not normals.any():
                 return _lbfgs.direction(gradient, moves, turns, metric, lambda vector: vector)
             solve = _lbfgs.direction if is_plain else _lbfgs.reduced_direction
@@ -117,24 +119,24 @@ class Descent(Method):
             direction = along(held) + landing
         if not moves:
             # With no curvature known, first try to turn the state by about a radian in all.
-            dt, norms = old.objective.system.propagator.dt, old.objective.system.controls.norms
-            change = self._space.change(direction)
+            dt, norms = old.objective.system.dt, old.objective.system.controls.norms
+            change = self._space.change(x, direction)
             direction /= math.sqrt(dt.sum() * (dt @ (change * norms) ** 2).sum()) or 1
-        return direction
+        return self._space.bent(x, direction, lambda rows: -along(held, rows))
 
     def _search(
         self, old: Snapshot, x: Array, gradient: Array, direction: Array, walk: Walk
     ) -> tuple[Point, Array] | None:
         """A point along the direction, within the bounds, that meets Wolfe's conditions."""
-        reach = old.objective.system.propagator.largest_turn(self._space.change(direction))
+        reach = old.objective.system.largest_turn(self._space.change(x, direction))
         if not reach > 0:
             return None
         longest = _LARGEST_MOVE / reach
         too_short, too_long, length, best = 0.0, math.inf, min(1.0, longest), None
         for _ in range(_MOST_TRIALS):
-            trial = self.landscape.clip(x + length * direction)
-            promised = np.vdot(gradient, trial - x)
-            change = self.landscape.value(trial) - old.J_T if promised < 0 else math.inf
+            trial = self._trial(old, x, length * direction)
+            promised = math.inf if trial is None else np.vdot(gradient, trial - x)
+            change = self.landscape.value(trial) - old.score.total if promised < 0 else math.inf
             if change < _DECREASE * promised < 0:
                 best = walk.point, self.landscape.gradient(trial)
                 is_steep = np.vdot(best[1], trial - x) < _FLATTENING * promised
@@ -152,3 +154,12 @@ class Descent(Method):
                 fraction = promised / (2 * (promised - change)) if promised < 0 else 0.1
                 too_long, length = length, length * min(max(fraction, 0.1), 0.5)
         return best
+
+    def _trial(self, old: Snapshot, x: Array, move: Array) -> Array | None:
+        """The moved vector within the bounds, or None if a formula goes wild there."""
+        try:
+            trial = self._space.clip(x + move, x)
+            turn = old.objective.system.largest_turn(self._space.pulses(trial) - old.pulses)
+        except UndefinedPulse:
+            return None
+        return trial if turn <= 4 * _LARGEST_MOVE else None

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from octlab._checks import Array, frozen
 from octlab._summary import Summarised
+from octlab.landscape.objective import Score
 
 _SUMMARY_ROWS = 8
 
@@ -16,6 +17,7 @@ _SUMMARY_ROWS = 8
 class Record(NamedTuple):
     J_T: float
     terms: Array
+    penalty: float
     running_cost: float = math.nan
     propagations: int = 0
     seconds: float = 0.0
@@ -23,6 +25,14 @@ class Record(NamedTuple):
     slope: float = math.nan
     rose: bool = False
     error: float = math.nan
+
+    @classmethod
+    def of(cls, score: Score, *more: Any, **named: Any) -> "Record":
+        return cls(score.J_T, score.terms, score.penalty, *more, **named)
+
+    @property
+    def total(self) -> float:
+        return self.J_T + self.penalty
 
 
 class History(Summarised):
@@ -49,8 +59,16 @@ class History(Summarised):
         return frozen([record.J_T for record in self._records])
 
     @cached_property
+    def total(self) -> Array:
+        """J_T plus the penalties, which is what is minimised."""
+        return frozen([record.total for record in self._records])
+
+    @cached_property
     def terms(self) -> Array:
-        """Each state's term of J_T before weighting, a column a state. NaN fills unused columns."""
+        """Each state's term of J_T before weighting, a column a state. NaN fills unused columns.
+
+        They are the paper's terms under a user's functional too, and means over an ensemble.
+        """
         return _table([record.terms for record in self._records], 0)
 
     @cached_property
@@ -81,7 +99,7 @@ class History(Summarised):
 
     @property
     def rises(self) -> list[int]:
-        """The iterations that raised J_T."""
+        """The iterations that raised `total`."""
         return [n for n, record in enumerate(self._records) if record.rose]
 
     @property
@@ -93,13 +111,20 @@ class History(Summarised):
         evaluated = np.flatnonzero(np.isfinite(self.error))
         pool = evaluated if len(evaluated) >= _SUMMARY_ROWS else self.iteration
         spread = pool[np.linspace(0, len(pool) - 1, _SUMMARY_ROWS).round().astype(int)]
-        rows = []
+        rows, has_penalty = [], any(record.penalty for record in self._records)
         for n in sorted({0, *spread.tolist(), len(self) - 1}):
             record = self._records[n]
-            numbers = (record.J_T, record.error, record.running_cost)
+            numbers = (record.J_T, *[record.total] * has_penalty, record.error, record.running_cost)
             cells = ("" if math.isnan(number) else f"{number:.3e}" for number in numbers)
             rows.append([str(n), *cells, str(record.propagations)])
-        header = ["iteration", "J_T", "error", "running cost", "propagations"]
+        header = [
+            "iteration",
+            "J_T",
+            *["with penalties"] * has_penalty,
+            "error",
+            "running cost",
+            "propagations",
+        ]
         return f"History up to iteration {len(self) - 1}", rows, header
 
 

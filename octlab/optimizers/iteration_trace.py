@@ -32,16 +32,23 @@ class IterationTrace:
 
 
 def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
+    system = opt.problem.system.only("IterationView")
+    if opt.runner.present.objective.penalties:
+        raise ValueError(
+            "optimizer must have no penalties for IterationView, which shows the update as a sum "
+            "over the states alone, but had some. Use Dashboard."
+        )
     old, step = opt.runner.preview()
     new, objective = step.new, old.objective
-    controls, propagator = opt.problem.system.controls, opt.problem.system.propagator
+    controls, propagator, (member,) = system.controls, system.propagator, objective.members
+    at_T = objective.costates(member, propagator.final(old.pulses, member.initial, new.splits))
     intervals = len(propagator.dt)
     frames = np.unique(np.linspace(0, intervals, most_frames).round().astype(int))
     lambdas = np.inf if new.obstacle else np.array(step.lambda_a)[controls.owners]
 
     costates, states, shares = [], [], []
     # One state at a time, because a whole trajectory is large.
-    for sigma_T, rho_0 in zip(objective.costates, objective.initial, strict=True):
+    for sigma_T, rho_0 in zip(at_T, member.initial, strict=True):
         sigma = propagator.backward_trajectory(old.pulses, sigma_T[None], new.splits)[:, 0]
         rho = propagator.trajectory(new.pulses, rho_0[None], new.splits)[:, 0]
         # Im Tr[σ[H, ρ]] = 2 Im Tr[Hρσ] for Hermitian σ, H and ρ.

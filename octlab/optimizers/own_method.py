@@ -47,8 +47,9 @@ class OwnMethod(Method):
         memory, unused = plain_copy("memory", old.memory, np.array), self.rng.bit_generator.state
         with self.landscape.walk_from(old, adapts=True) as walk:
             try:
-                x = self._advance(self._space.vector(old.pulses), memory)
-                x = self._space.bounds.clip(self.landscape.checked(f"{self._name}(...)", x))
+                x = self._advance(self._space.vector(old), memory)
+                x = self.landscape.clip(self.landscape.checked(f"{self._name}(...)", x))
+                pulses = self._space.pulses(x)
                 memory = plain_copy("memory", memory)
             except Exception as error:
                 lines = traceback.extract_tb(error.__traceback__)[1:2]
@@ -60,7 +61,7 @@ class OwnMethod(Method):
                 raise
         # A method that draws random numbers may yet leave a point that has no gradient.
         slope = walk.slope if self.rng.bit_generator.state == unused else math.nan
-        if _has_run_away(old, self._space.pulses(x)):
+        if _has_run_away(old, pulses):
             return Step(replace(old, obstacle=stops.DIVERGED), walk.cost, slope)
         return Step(old.moved_to(walk.visit(x), memory), walk.cost, slope)
 
@@ -73,5 +74,5 @@ class OwnMethod(Method):
 def _has_run_away(old: Snapshot, pulses: Array) -> bool:
     """Whether one interval turns the state a hundred times as far as any guess would."""
     system = old.objective.system
-    guess, now = (system.propagator.largest_turn(p) for p in (system.controls.guess, pulses))
+    guess, now = (system.largest_turn(p) for p in (system.controls.guess, pulses))
     return not now <= 100 * (guess + math.pi)

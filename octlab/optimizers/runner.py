@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from octlab._checks import Array, whole_number
-from octlab.landscape.objective import checked_objective
+from octlab.landscape.settings import checked_objective
 from octlab.optimizers import stops
 from octlab.optimizers._method import Method, Step
 from octlab.optimizers.descent import Descent
@@ -60,7 +60,7 @@ class Runner:
     def record(self, snapshot: Snapshot) -> Record:
         """The line of the history, or an empty one if it has just been rewound away."""
         lines = self._records[snapshot.iteration : snapshot.iteration + 1]
-        return lines[0] if lines else Record(snapshot.J_T, snapshot.terms)
+        return lines[0] if lines else Record.of(snapshot.score)
 
     def faulty_rises(self, after: int) -> list[int]:
         """The iterations that raised J_T, if the method is meant not to."""
@@ -96,15 +96,15 @@ class Runner:
             old, last, start = self.present, self._records[-1], time.perf_counter()
             new = (step := self._next(old)).new
             self._records.append(
-                Record(
-                    new.J_T,
-                    new.terms,
+                Record.of(
+                    new.score,
                     step.running_cost,
-                    last.propagations + step.sweeps * len(new.objective),
+                    last.propagations
+                    + step.sweeps * len(new.objective) * len(new.objective.members),
                     last.seconds + time.perf_counter() - start,
                     step.lambda_a,
                     step.slope,
-                    rose=new.J_T > old.J_T + stops.PERFECT,
+                    rose=new.score.total > old.score.total + stops.PERFECT,
                     error=last.error if new.pulses is old.pulses else math.nan,
                 )
             )
@@ -144,14 +144,15 @@ class Runner:
         if states is None and weights is None:
             return new
         before = old.objective
+        states = before.states if states is None else states
         after = checked_objective(
-            self.problem, before.states if states is None else states, weights
+            self.problem, states, weights, before.penalties, before.functional
         )
         if np.array_equal(after.logical, before.logical) and np.allclose(
             after.weights, before.weights, rtol=1e-14, atol=0
         ):
             return new
-        return new.moved_to(after.evaluated(old.pulses), {})
+        return new.moved_to(after.evaluated(old.pulses, old.parameters), {})
 
     def configure(self, **settings: Any) -> None:
         with self._lock:
@@ -161,7 +162,7 @@ class Runner:
             if new.iteration:
                 self._changes[new.iteration] = self.method.describe(new)
             else:
-                self._records[0] = self._records[0]._replace(J_T=new.J_T, terms=new.terms)
+                self._records[0] = self._records[0]._replace(**new.score._asdict())
             self._checkpoints.add(new, set(self._changes))
             self._move_to(new)
 
@@ -191,7 +192,7 @@ class Runner:
         if not (
             tested
             and tested.objective is present.objective
-            and math.isclose(tested.J_T, present.J_T, rel_tol=1e-3)
+            and math.isclose(tested.score.total, present.score.total, rel_tol=1e-3)
         ):
             self.method.rest()
             result = Descent(self.method.landscape).after_a_nudge(present)

@@ -92,11 +92,12 @@ def _better_before(runner: Runner, first: int) -> str:
     problem, snapshots, records, changes = runner.kept()
     history, kept = History(records, changes, ()), {each.iteration: each for each in snapshots}
     now, objective, last = snapshots[-1], snapshots[-1].objective, len(records) - 1
-    if objective.follows_the_error or last <= first:
+    if objective.follows_the_error or objective.penalties or last <= first:
         return ""
     # One error is about three sweeps of all the probes.
-    sweeps = 3 * len(problem.system.goal.probes())
-    products = sweeps * len(now.pulses) * now.splits * max(problem.dimension, 8) ** 3
+    members = problem.system.members
+    sweeps = 3 * len(members[0].goal.probes()) * len(members)
+    products = sweeps * len(now.pulses) * now.splits * max(len(members[0].drift), 8) ** 3
     spent = history.propagations[last] - history.propagations[first]
     budget = min(max(_SEARCH_SHARE * spent / sweeps, _CHEAP_SEARCH / products), _MOST_SEARCHED)
     start = max(history.changes, default=-1) + 1
@@ -110,7 +111,8 @@ def _better_before(runner: Runner, first: int) -> str:
     if not found:
         return ""
     best, error, final = start + found[0], found[1], found[2]
-    cure = "" if objective.name == "initial" else ', and states="full" follows the error closely'
+    has_cure = objective.name != "initial" and not objective.functional
+    cure = "" if not has_cure else ', and states="full" follows the error closely'
     return (
         f"Since iteration {best}, J_T has fallen but the error has not: it went from "
         f"{error:.3e} to {final:.3e}. opt.rewind({best}) goes back there{cure}."
@@ -120,6 +122,8 @@ def _better_before(runner: Runner, first: int) -> str:
 def _report(runner: Runner, stop: Stop, first: int) -> str:
     now = runner.present
     figures = f"J_T = {now.J_T:.2e}"
+    if now.objective.penalties:
+        figures += f", with penalties {now.score.total:.2e}"
     if not math.isnan(error := runner.record(now).error):
         figures += f", error = {error:.2e}"
     lines = [f"Iteration {now.iteration}: {figures}. {stop.message}"]

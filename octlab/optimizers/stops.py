@@ -61,7 +61,7 @@ def diagnose(
             "The update made the pulse grow without limit, so the pulse was left as it was. "
             + advice,
         )
-    recent = [record.J_T for record in records[-_WINDOW - 1 :]]
+    recent = [record.total for record in records[-_WINDOW - 1 :]]
     is_flat = len(recent) > _WINDOW and max(recent) - min(recent) <= max(
         _LEAST_PROGRESS * abs(recent[-1]), PERFECT / 100
     )

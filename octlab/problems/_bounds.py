@@ -21,9 +21,10 @@ class Bounds:
         self._imag = self._real + 1
         self.radii[self._imag] = self.radii[self._real]
 
-    def of_samples(self, chosen: Array) -> Self:
-        """The bounds of `columns[chosen]`."""
-        return type(self)(self.limits[chosen.nonzero()[1]])
+    def of_samples(self, chosen: Array, unbounded: int) -> Self:
+        """The bounds of `columns[chosen]`, followed by so many numbers without any."""
+        more = np.tile([-np.inf, np.inf, np.inf], (unbounded, 1))
+        return type(self)(np.vstack([self.limits[chosen.nonzero()[1]], more]))
 
     def clip(self, values: Array) -> Array:
         """The nearest values within the bounds."""

@@ -159,7 +159,8 @@ class Formulas(Curve):
             )
 
     def named(self, parameters: Array) -> dict[str, Any]:
-        values, start = {}, 0
+        values: dict[str, Any] = {}
+        start = 0
         for name, first in self._first.items():
             if isinstance(first, float):
                 values[name], start = float(parameters[start]), start + 1

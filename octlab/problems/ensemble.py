@@ -126,7 +126,8 @@ def _like(first: Problem, member: Problem, index: int) -> Problem:
     held = first.system.controls.shapes == 0
     if names != own:
         member = member.replace(controls=[terms[name] for name in names])
-    is_same = np.allclose(*(p.system.controls.guess[held] for p in (first, member)), atol=0)
+    fixed = [p.system.controls.guess[held] for p in (first, member)]
+    is_same = np.allclose(fixed[0], fixed[1], atol=0)
     require(is_same, "the guess", "wherever the controls' shape is zero", "another")
     return member
 

@@ -7,12 +7,15 @@ import numpy as np
 
 from octlab._checks import Array, frozen, normalised_weights, one_of, whole_number
 from octlab.files.runs._stored_data import Pool, decode, encode
-from octlab.landscape.objective import Objective, build_objective
+from octlab.landscape.objective import Objective, Score
+from octlab.landscape.settings import checked_penalties
 from octlab.optimizers import stops
 from octlab.optimizers.snapshot import Snapshot
+from octlab.penalties import Occupation, Power
 from octlab.problems import Problem
 from octlab.theory import STATE_SETS
 
+_PENALTIES = {"Power": Power, "Occupation": Occupation}
 _OBSTACLES = ("", stops.NO_GRADIENT, stops.NO_DESCENT, stops.DIVERGED)
 
 
@@ -24,7 +27,10 @@ def encode_states(
         {
             "iteration": state.iteration,
             "pulses": pulses.position(state.pulses),
+            "parameters": data.position(state.parameters),
             "terms": state.terms.tolist(),
+            "J_T": state.J_T,
+            "penalty": state.score.penalty,
             "objective": objectives.position(state.objective),
             "splits": state.splits,
             "split_for": pulses.position(state.split_for),
@@ -37,6 +43,11 @@ def encode_states(
     header = {
         "seed": states[-1].seed,
         "states": entries,
+        "functional": states[-1].objective.functional is not None,
+        "penalties": [
+            {"kind": type(each).__name__, "arguments": encode(vars(each), data)}
+            for each in states[-1].objective.penalties
+        ],
         "objectives": [{"name": o.name, "weights": o.weights.tolist()} for o in objectives],
     }
     initial = np.concatenate([objective.logical for objective in objectives])
@@ -44,21 +55,29 @@ def encode_states(
 
 
 def decode_states(
-    problem: Problem, header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array]
+    problem: Problem,
+    header: Mapping[str, Any],
+    arrays: Mapping[str, Array],
+    data: list[Array],
+    functional: Any,
 ) -> list[Snapshot]:
     stack = arrays["pulse_arrays"]
     if stack.shape[1:] != problem.system.controls.guess.shape or not np.isfinite(stack).all():
         raise ValueError("its pulses do not fit its problem")
     pulses = [frozen(array.astype(float)) for array in stack]
-    objectives = _decode_objectives(problem, header["objectives"], arrays["initial_states"])
+    objectives = _decode_objectives(problem, header, arrays["initial_states"], data, functional)
     states = []
     for entry in header["states"]:
         objective = objectives[entry["objective"]]
+        terms = frozen(np.array(entry["terms"], dtype=float).reshape(len(objective)))
+        if not np.isfinite(parameters := frozen(data[entry["parameters"]].astype(float))).all():
+            raise ValueError("its parameters are not finite")
         states.append(
             Snapshot(
                 objective,
                 pulses[entry["pulses"]],
-                frozen(np.array(entry["terms"], dtype=float).reshape(len(objective))),
+                parameters.reshape(problem.system.controls.parameters.shape),
+                Score(terms, float(entry["J_T"]), float(entry["penalty"])),
                 whole_number("splits", entry["splits"], least=1),
                 pulses[entry["split_for"]],
                 whole_number("iteration", entry["iteration"]),
@@ -71,12 +90,17 @@ def decode_states(
     return states
 
 
-def _decode_objectives(problem: Problem, entries: Any, initial: Array) -> list[Objective]:
-    objectives = []
-    for entry in entries:
+def _decode_objectives(
+    problem: Problem, header: Mapping[str, Any], initial: Array, data: list[Array], functional: Any
+) -> list[Objective]:
+    listed = [_PENALTIES[p["kind"]](**decode(p["arguments"], data)) for p in header["penalties"]]
+    objectives, costs = [], (checked_penalties(problem.system, listed), functional)
+    for entry in header["objectives"]:
         weights = np.array(entry["weights"], dtype=float)
         logical, initial = initial[: len(weights)], initial[len(weights) :]
         normalised_weights(weights, len(logical))
         name = one_of("states", entry["name"], (*STATE_SETS, "custom", "initial"))
-        objectives.append(build_objective(problem.system, name, logical, weights))
+        objectives.append(Objective(problem.system, name, frozen(logical), frozen(weights), *costs))
+        # Building the members shows whether the states fit the problem.
+        _ = objectives[-1].members
     return objectives

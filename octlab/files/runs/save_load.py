@@ -1,5 +1,6 @@
 """Saving a run, and going on with it later. `docs/files.md` describes the format."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,19 +15,25 @@ from octlab._warnings import warn
 from octlab.files.runs._archive import read_archive, write_archive
 from octlab.files.runs._migrations import upgrade
 from octlab.files.runs._stored_data import Pool, decode, encode, joined, split
-from octlab.files.runs._stored_problem import decode_problem, encode_problem
+from octlab.files.runs._stored_problem import (
+    WrongFunction,
+    decode_problem,
+    encode_problem,
+    formula_keywords,
+)
 from octlab.files.runs._stored_states import decode_states, encode_states
 from octlab.optimizers import Grape, History, Krotov, Optimizer
 from octlab.optimizers.history import Record
 from octlab.optimizers.own_method import plain_copy
 from octlab.optimizers.runner import Kept
+from octlab.optimizers.snapshot import Snapshot
 
 _METHODS: dict[str, type[Optimizer]] = {"Krotov": Krotov, "Grape": Grape}
 
 # Of the earlier states, as many as fit in this go into the file. Rewinding recomputes the rest.
 _CHECKPOINT_BYTES = 8 * 2**20
 
-_SCALARS = ("J_T", "running_cost", "propagations", "seconds", "slope", "rose", "error")
+_SCALARS = ("J_T", "penalty", "running_cost", "propagations", "seconds", "slope", "rose", "error")
 
 
 def save(opt: Optimizer, path: str | os.PathLike[str]) -> None:
@@ -47,7 +54,7 @@ def save(opt: Optimizer, path: str | os.PathLike[str]) -> None:
             attributes[name] = encode(plain_copy(name, value), data)
         except TypeError:
             asked_for.append(name)
-    problem_header, problem_arrays = encode_problem(opt.problem)
+    problem_header, problem_arrays = encode_problem(opt.problem, data)
     header, arrays = encode_states(kept.snapshots, data)
     header["data"], arrays["data"] = joined(data)
     header |= {
@@ -72,25 +79,31 @@ def load(
     Args:
         path: What `save` wrote.
         method: For a run of your own method, its class.
-        functions: What a file cannot hold, such as a function among your method's attributes.
+        functions: What a file cannot hold: your `functional`, the function of each `Formula`
+            under its control's name, and any function among your method's attributes.
     """
     header, arrays = read_archive(path)
     with _damage_reported(path):
         upgrade(header, arrays)
         name, asked_for = str(header["method"]), list(map(str, header["asked_for"]))
         built_in = None if header["is_own"] else _METHODS[name]
+        needed = formula_keywords(header["problem"]) + ["functional"] * header["functional"]
     opt = object.__new__(_checked_method(method, name, built_in))
-    if set(functions) != set(asked_for):
+    if set(functions) != {*needed, *asked_for}:
         raise TypeError(
             "The other keywords must give back what the file could not hold, which is "
-            f"{', '.join(asked_for) or 'nothing'}, but were {', '.join(functions) or 'missing'}."
+            f"{', '.join(needed + asked_for) or 'nothing'}, but were "
+            f"{', '.join(functions) or 'missing'}."
         )
     with _damage_reported(path):
         data = split(header["data"], arrays["data"])
         saved = {
             k: plain_copy(k, decode(v, data), np.array) for k, v in header["attributes"].items()
         }
-        opt.__setstate__((_decode_run(header, arrays, data), saved | functions))
+        kept = _decode_run(header, arrays, data, functions)
+    _check_functions(kept.snapshots[-1])
+    with _damage_reported(path):
+        opt.__setstate__((kept, saved | {name: functions[name] for name in asked_for}))
     return opt
 
 
@@ -102,6 +115,8 @@ def write_history(path: str | os.PathLike[str], history: History | Optimizer) ->
         raise TypeError(f"history must be a History or an optimiser, but was {shown(history)}.")
     names = ("iteration", "J_T", "error", "running_cost", "propagations", "seconds")
     columns = {name: getattr(history, name) for name in names}
+    if (history.total != history.J_T).any():
+        columns["total"] = history.total
     columns |= {f"term_{index + 1}": term for index, term in enumerate(history.terms.T)}
     columns |= {f"lambda_a {name}": values for name, values in history.lambda_a.items()}
     changes = history.changes
@@ -128,10 +143,33 @@ def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) ->
     return method
 
 
+def _check_functions(last: Snapshot) -> None:
+    """A user's functions must give the last iteration again."""
+    objective, curves = last.objective, last.objective.system.controls.curves
+    # The formulas' parameters come last.
+    for curve, columns in curves[-1:]:
+        pulses = curve.pulses(last.parameters[-len(curve.start) :])
+        if abs(pulses - last.pulses[:, columns]).max() > 1e-9 * abs(pulses).max():
+            raise WrongFunction(
+                f"{' and '.join(curve.names)} must be the function of the Formula that this run "
+                f"was made with, but gave other pulses for iteration {last.iteration}."
+            )
+    if objective.functional:
+        outcomes = [m.swept(last.pulses, last.splits, m.path()) for m in objective.members]
+        found = objective.score(last.pulses, outcomes).J_T
+        if not math.isclose(found, last.J_T, rel_tol=1e-7, abs_tol=1e-10):
+            raise WrongFunction(
+                "functional must be the function that this run was made with, which gave "
+                f"{last.J_T:.6g} for iteration {last.iteration}, but gave {found:.6g}."
+            )
+
+
 @contextmanager
 def _damage_reported(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
+    except WrongFunction:
+        raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise ValueError(
@@ -161,9 +199,18 @@ def _decode_history(arrays: Mapping[str, Array]) -> list[Record]:
     ]
 
 
-def _decode_run(header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array]) -> Kept:
-    problem = decode_problem(header["problem"], arrays)
-    states, records = decode_states(problem, header, arrays, data), _decode_history(arrays)
+def _decode_run(
+    header: Mapping[str, Any],
+    arrays: Mapping[str, Array],
+    data: list[Array],
+    functions: Mapping[str, Any],
+) -> Kept:
+    problem = decode_problem(header["problem"], arrays, data, functions)
+    functional = functions["functional"] if header["functional"] else None
+    if header["functional"] and not callable(functional):
+        raise WrongFunction(f"functional must be a function, but was {shown(functional)}.")
+    states = decode_states(problem, header, arrays, data, functional)
+    records = _decode_history(arrays)
     if states[0].iteration != 0 or states[-1].iteration != len(records) - 1:
         raise ValueError("its states do not match its history")
     return Kept(problem, states, records, {int(n): str(text) for n, text in header["changes"]})
