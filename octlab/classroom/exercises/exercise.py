@@ -15,6 +15,7 @@ from octlab import _interrupts
 from octlab._checks import shown
 
 Answer = Callable[..., Any]
+Test = Callable[[Answer, np.random.Generator], str | None]
 
 
 class Mistake(AssertionError):
@@ -57,6 +58,19 @@ class Exercise:
         ):
             raise TypeError(f"hints must be a list of strings, but was {shown(self.hints)}.")
         object.__setattr__(self, "hints", tuple(self.hints))
+
+
+class Sheet(list[Exercise]):
+    """The exercises of one lesson, in the order in which their tests are defined."""
+
+    def exercise(self, title: str, *hints: str) -> Callable[[Test], Test]:
+        """Decorates a test, to add it to the sheet with its title and its hints."""
+
+        def add(test: Test) -> Test:
+            self.append(Exercise(title, test, hints))
+            return test
+
+        return add
 
 
 class Verdict(NamedTuple):

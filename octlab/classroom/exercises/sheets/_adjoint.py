@@ -7,14 +7,23 @@ from numpy.random import Generator
 
 from octlab import theory
 from octlab._checks import Array
-from octlab.classroom.exercises.exercise import Answer, Exercise
+from octlab.classroom.exercises.exercise import Answer, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import between
 from octlab.classroom.exercises.sheets._results import close
 
+SHEET = Sheet()
 _NOT_DUAL = "⟨σ, Lρ⟩ and ⟨L†σ, ρ⟩ differ for your L†."
 
 
+@SHEET.exercise(
+    "One jump operator",
+    "Write out Tr(σ† Lρ) term by term, and cycle each trace until ρ stands last.",
+    "What stands before ρ is (L†σ)†, so take one more dagger. It reverses products, and turns i "
+    "into −i.",
+    "Two tests: L†σ must vanish for σ = 1, and ⟨2|L†σ|2⟩ must grow with σ's weight on the state "
+    "that |2⟩ decays to.",
+)
 def _one_jump(adjoint: Answer, rng: Generator) -> str:
     # The Hamiltonian comes last, so that a slip in the dissipator is seen by itself.
     for strength in (0, 1, 1):
@@ -57,6 +66,15 @@ def _compare_adjoint(got: Array, H: Array, A: Array, sigma: Array) -> None:
     )
 
 
+@SHEET.exercise(
+    "Rows in place of columns",
+    "Write the entry `[i, j]` of XσY as a sum over `sigma[k, l]`. With rows stacked, the pair "
+    "`[i, j]` has the index `N*i + j`.",
+    "`np.kron(P, Q)` has `P[i, k] * Q[j, l]` in row `N*i + j` and column `N*k + l`. Which are P "
+    "and Q?",
+    "Each term of L†σ has the form XσY, with an identity where a factor is missing. Mind that "
+    "(A†)ᵀ is the complex conjugate of A.",
+)
 def _row_major(adjoint_matrix: Answer, rng: Generator) -> str:
     for size in (2, 3, 4):
         H, A = _physics.random_hermitian(rng, size), _physics.random_matrix(rng, size)
@@ -83,6 +101,15 @@ def _row_major(adjoint_matrix: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "The adjoint of a collision",
+    "D is three maps in a row: attach τ, apply U, discard. The adjoint is their three adjoints in "
+    "the opposite order.",
+    "Tr[σ Tr_E(M)] = Tr[(σ ⊗ 1) M] gives the adjoint of discarding. Find that of attaching τ in "
+    "the same way.",
+    "`M.reshape(N, 2, N, 2)` separates the indices of system and environment, and `np.einsum` "
+    "then sums over those of the environment.",
+)
 def _collision(heisenberg: Answer, rng: Generator) -> str:
     for size in (2, 2, 3):
         U, tau = _physics.random_unitary(rng, 2 * size), _physics.random_state(rng, 2)
@@ -117,6 +144,15 @@ def _collided(U: Array, tau: Array, rho: Array) -> Array:
     return joint[::2, ::2] + joint[1::2, 1::2]
 
 
+@SHEET.exercise(
+    "Where will it end?",
+    "In the Heisenberg picture the observable |0⟩⟨0| moves, and the state stays. Q is where that "
+    "observable goes.",
+    "The chance to end in |0⟩ does not change as time passes, so L†Q = 0. That equation has four "
+    "independent solutions here.",
+    "Pick the right one by its 2×2 block on the levels 0 and 1. The other entries then follow "
+    "from a linear system, with no propagation at all.",
+)
 def _fate(fate: Answer, rng: Generator) -> str:
     for size, slowness in ((3, 1), (4, 1), (5, 1e-2), (4, 1e-4)):
         kets, H = np.eye(size), np.zeros((size, size), dtype=complex)
@@ -150,54 +186,3 @@ def _fate(fate: Answer, rng: Generator) -> str:
         "Q is a co-state that has come back from the infinite future. Every co-state is such a "
         "forecast: Tr(σρ) says now how well ρ will do at the end."
     )
-
-
-SHEET = (
-    Exercise(
-        "One jump operator",
-        _one_jump,
-        (
-            "Write out Tr(σ† Lρ) term by term, and cycle each trace until ρ stands last.",
-            "What stands before ρ is (L†σ)†, so take one more dagger. It reverses products, and "
-            "turns i into −i.",
-            "Two tests: L†σ must vanish for σ = 1, and ⟨2|L†σ|2⟩ must grow with σ's weight on "
-            "the state that |2⟩ decays to.",
-        ),
-    ),
-    Exercise(
-        "Rows in place of columns",
-        _row_major,
-        (
-            "Write the entry `[i, j]` of XσY as a sum over `sigma[k, l]`. With rows stacked, "
-            "the pair `[i, j]` has the index `N*i + j`.",
-            "`np.kron(P, Q)` has `P[i, k] * Q[j, l]` in row `N*i + j` and column `N*k + l`. "
-            "Which are P and Q?",
-            "Each term of L†σ has the form XσY, with an identity where a factor is missing. Mind "
-            "that (A†)ᵀ is the complex conjugate of A.",
-        ),
-    ),
-    Exercise(
-        "The adjoint of a collision",
-        _collision,
-        (
-            "D is three maps in a row: attach τ, apply U, discard. The adjoint is their three "
-            "adjoints in the opposite order.",
-            "Tr[σ Tr_E(M)] = Tr[(σ ⊗ 1) M] gives the adjoint of discarding. Find that of "
-            "attaching τ in the same way.",
-            "`M.reshape(N, 2, N, 2)` separates the indices of system and environment, and "
-            "`np.einsum` then sums over those of the environment.",
-        ),
-    ),
-    Exercise(
-        "Where will it end?",
-        _fate,
-        (
-            "In the Heisenberg picture the observable |0⟩⟨0| moves, and the state stays. Q is "
-            "where that observable goes.",
-            "The chance to end in |0⟩ does not change as time passes, so L†Q = 0. That equation "
-            "has four independent solutions here.",
-            "Pick the right one by its 2×2 block on the levels 0 and 1. The other entries then "
-            "follow from a linear system, with no propagation at all.",
-        ),
-    ),
-)

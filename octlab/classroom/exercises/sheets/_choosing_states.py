@@ -4,15 +4,22 @@ import numpy as np
 from numpy.random import Generator
 
 from octlab import theory
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import X, Y, Z, between
 from octlab.classroom.exercises.sheets._results import close, require
 
+SHEET = Sheet()
 # By d. Each is some 4 % below the largest ratio that a small unitary error can have.
 _RATIOS = {4: 70, 5: 125, 6: 195}
 
 
+@SHEET.exercise(
+    "One wrong phase",
+    "Which of the d + 1 states change at all?",
+    "For a pure state the term is 1 − |⟨ψ|V|ψ⟩|², where V is the error.",
+    "In ⟨ψ|V|ψ⟩ for ρ₂, every level contributes 1/d times its phase factor.",
+)
 def _phase_error(phase_J_T: Answer, rng: Generator) -> str:
     for d in (2, 3, 4, 8):
         phi = between(rng, 0.3, 2.5)
@@ -34,6 +41,13 @@ def _phase_error(phase_J_T: Answer, rng: Generator) -> str:
     return "For large d this falls as 1/d², while the gate error falls only as 1/d."
 
 
+@SHEET.exercise(
+    "Weights that tell the truth",
+    "The logical states do not notice such a channel, so only the share of ρ₂ matters.",
+    "Write the term of ρ₂ with the numbers cᵢⱼ. Then do the same for F_avg.",
+    "Both depend only on Σ cᵢⱼ, and the two errors are proportional. Their ratio is the weight of "
+    "ρ₂.",
+)
 def _weights(fair_weights: Answer, rng: Generator) -> str:
     for d in rng.choice(range(2, 13), 4, replace=False).tolist():
         weights = _results.array(fair_weights(d), f"{d + 1} real weights", d + 1, real=True)
@@ -56,6 +70,14 @@ def _weights(fair_weights: Answer, rng: Generator) -> str:
     return "With equal weights, J_T reports only 1/d of any such error."
 
 
+@SHEET.exercise(
+    "Four fair states",
+    "A channel acts on Bloch vectors as r → Mr + c. Write a pure state's fidelity with r, M and c.",
+    "That fidelity is quadratic in r. So your four vectors need only the mean of r and of rᵢrⱼ "
+    "that the whole sphere has.",
+    "Think of the most symmetric body with four corners. Build it from the given ket and the ket "
+    "orthogonal to it.",
+)
 def _design(fair_states: Answer, rng: Generator) -> str:
     for _ in range(3):
         first = _physics.random_ket(rng, 2)
@@ -91,6 +113,15 @@ def _design(fair_states: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "Hide an error",
+    "Take U = O·exp(−iεG) with a Hermitian G and a small ε. To second order, J_T measures the "
+    "commutators [G, ρᵢ], and the gate error the traceless part of G.",
+    "ρ₁ hardly notices a G that mixes neighbouring levels, since their populations are close. ρ₂ "
+    "does not notice a G of which it is an eigenstate.",
+    "Both quantities are quadratic forms in the d² real entries of G, so the best G solves an "
+    "eigenvalue problem. Leave out G = 1, which is no error.",
+)
 def _hidden(hidden_error: Answer, rng: Generator) -> str:
     found = []
     for d, goal in _RATIOS.items():
@@ -116,50 +147,3 @@ def _hidden(hidden_error: Answer, rng: Generator) -> str:
         f"Your ratios are {', '.join(found)}. Three states say when a gate is perfect, but "
         "hardly how far from perfect it is. Always compute the gate error at the end."
     )
-
-
-SHEET = (
-    Exercise(
-        "One wrong phase",
-        _phase_error,
-        (
-            "Which of the d + 1 states change at all?",
-            "For a pure state the term is 1 − |⟨ψ|V|ψ⟩|², where V is the error.",
-            "In ⟨ψ|V|ψ⟩ for ρ₂, every level contributes 1/d times its phase factor.",
-        ),
-    ),
-    Exercise(
-        "Weights that tell the truth",
-        _weights,
-        (
-            "The logical states do not notice such a channel, so only the share of ρ₂ matters.",
-            "Write the term of ρ₂ with the numbers cᵢⱼ. Then do the same for F_avg.",
-            "Both depend only on Σ cᵢⱼ, and the two errors are proportional. Their ratio is the "
-            "weight of ρ₂.",
-        ),
-    ),
-    Exercise(
-        "Four fair states",
-        _design,
-        (
-            "A channel acts on Bloch vectors as r → Mr + c. Write a pure state's fidelity with "
-            "r, M and c.",
-            "That fidelity is quadratic in r. So your four vectors need only the mean of r and "
-            "of rᵢrⱼ that the whole sphere has.",
-            "Think of the most symmetric body with four corners. Build it from the given ket "
-            "and the ket orthogonal to it.",
-        ),
-    ),
-    Exercise(
-        "Hide an error",
-        _hidden,
-        (
-            "Take U = O·exp(−iεG) with a Hermitian G and a small ε. To second order, J_T "
-            "measures the commutators [G, ρᵢ], and the gate error the traceless part of G.",
-            "ρ₁ hardly notices a G that mixes neighbouring levels, since their populations are "
-            "close. ρ₂ does not notice a G of which it is an eigenstate.",
-            "Both quantities are quadratic forms in the d² real entries of G, so the best G "
-            "solves an eigenvalue problem. Leave out G = 1, which is no error.",
-        ),
-    ),
-)

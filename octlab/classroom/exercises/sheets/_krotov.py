@@ -8,11 +8,12 @@ from scipy.linalg import expm
 
 from octlab import theory
 from octlab._checks import Array
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import X, Z, between
 from octlab.classroom.exercises.sheets._results import close, require
 
+SHEET = Sheet()
 _UPHILL = "The sign is wrong: this step makes J larger."
 _GOAL, _BOUND, _DECAY, _INTERVALS, _DT = 0.035, 0.5, 0.02, 100, 0.1
 
@@ -24,6 +25,12 @@ def _lowest(g: float, epsilon: float, S: float, lambda_a: float, lambda_b: float
     return (left - right) / (2 * (left + right - 2 * middle))
 
 
+@SHEET.exercise(
+    "A price on the pulse",
+    "J is a parabola in Δε. Set its derivative to zero.",
+    "The penalty adds two terms to that derivative: one with ε, and one with Δε.",
+    "Multiply through by S before you divide, so that S = 0 does no harm.",
+)
 def _penalised(best_step: Answer, rng: Generator) -> str:
     for _ in range(4):
         g, epsilon, S = between(rng, -2, -1), between(rng, 0.2, 1), between(rng, 0.2, 0.9)
@@ -55,6 +62,12 @@ def _penalised(best_step: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "The co-state of another functional",
+    "Put ρ + δρ in place of ρ, multiply out, and drop the term in δρ².",
+    "The trace is cyclic, so the two terms that are linear in δρ are equal.",
+    "Write what is left as −Tr(σ δρ), and read off σ.",
+)
 def _distance_costate(final_costate: Answer, rng: Generator) -> str:
     for d in (2, 3, 4):
         rho, target = _physics.random_state(rng, d), _physics.random_state(rng, d)
@@ -89,6 +102,14 @@ def _distance_costate(final_costate: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "The update for a complex drive",
+    "Write Ω = x + iy, and sort ΩC + Ω*C† by x and y. Each of the two gets the real update, with "
+    "its own Hermitian operator.",
+    "Call z = ⟨σ, [C†, ρ]⟩. Since σ and ρ are Hermitian, ⟨σ, [C, ρ]⟩ follows from the complex "
+    "conjugate of z. Mind the sign.",
+    "Δx is now a multiple of Im z, and Δy of Re z. Put them together as Δx + iΔy.",
+)
 def _complex_drive(drive_update: Answer, rng: Generator) -> str:
     for size, count in ((2, 1), (3, 2), (4, 3)):
         C = _physics.random_matrix(rng, size)
@@ -142,6 +163,14 @@ def _excited(omega: float, pulse: Array, jumps: Any) -> Array:
     return np.array(populations)
 
 
+@SHEET.exercise(
+    "Beat the decay",
+    "Only |1⟩ decays, and only the population at T counts. When would you flip the qubit?",
+    "To keep the bound in Krotov's method, clip each new value before you propagate with it. J_T "
+    "still falls, since a clipped step goes the same way.",
+    "The co-state starts from |1⟩⟨1|. From a resonant guess that is on only for the last 6 ns, "
+    "some dozens of iterations with λₐ near 0.3 are enough.",
+)
 def _against_decay(excite: Answer, rng: Generator) -> str:
     errors = []
     for _ in range(2):
@@ -163,47 +192,3 @@ def _against_decay(excite: Answer, rng: Generator) -> str:
         f"Your larger error is {max(errors):.4f}. A good pulse keeps the qubit low for as long "
         "as it can, and then uses all the amplitude that it may."
     )
-
-
-SHEET = (
-    Exercise(
-        "A price on the pulse",
-        _penalised,
-        (
-            "J is a parabola in Δε. Set its derivative to zero.",
-            "The penalty adds two terms to that derivative: one with ε, and one with Δε.",
-            "Multiply through by S before you divide, so that S = 0 does no harm.",
-        ),
-    ),
-    Exercise(
-        "The co-state of another functional",
-        _distance_costate,
-        (
-            "Put ρ + δρ in place of ρ, multiply out, and drop the term in δρ².",
-            "The trace is cyclic, so the two terms that are linear in δρ are equal.",
-            "Write what is left as −Tr(σ δρ), and read off σ.",
-        ),
-    ),
-    Exercise(
-        "The update for a complex drive",
-        _complex_drive,
-        (
-            "Write Ω = x + iy, and sort ΩC + Ω*C† by x and y. Each of the two gets the real "
-            "update, with its own Hermitian operator.",
-            "Call z = ⟨σ, [C†, ρ]⟩. Since σ and ρ are Hermitian, ⟨σ, [C, ρ]⟩ follows from the "
-            "complex conjugate of z. Mind the sign.",
-            "Δx is now a multiple of Im z, and Δy of Re z. Put them together as Δx + iΔy.",
-        ),
-    ),
-    Exercise(
-        "Beat the decay",
-        _against_decay,
-        (
-            "Only |1⟩ decays, and only the population at T counts. When would you flip the qubit?",
-            "To keep the bound in Krotov's method, clip each new value before you propagate "
-            "with it. J_T still falls, since a clipped step goes the same way.",
-            "The co-state starts from |1⟩⟨1|. From a resonant guess that is on only for the last "
-            "6 ns, some dozens of iterations with λₐ near 0.3 are enough.",
-        ),
-    ),
-)

@@ -7,11 +7,12 @@ from numpy.random import Generator
 
 from octlab import theory
 from octlab._checks import Array
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import X, Y, Z, between
 from octlab.classroom.exercises.sheets._results import close, require
 
+SHEET = Sheet()
 _ROBUST_GOAL, _LONGEST = 1e-4, 6 * np.pi
 
 
@@ -24,6 +25,14 @@ def _idle_jumps(T1: float, T2: float) -> list[Array]:
     return [_physics.lowering(2) / np.sqrt(T1), np.sqrt(1 / (2 * T2) - 1 / (4 * T1)) * Z]
 
 
+@SHEET.exercise(
+    "A warm qubit",
+    "Three operators do: one jumps down, one jumps up, and one only dephases.",
+    "With the rates γ↓ and γ↑, write dρ₁₁/dt. Read off its fixed point, and the rate at which ρ₁₁ "
+    "approaches it.",
+    "Each of the two jumps shrinks ρ₀₁ at half its own rate, and √γ σz shrinks it at 2γ. The "
+    "three must add up to 1/T₂.",
+)
 def _warm_qubit(jump_operators: Answer, rng: Generator) -> str:
     for _ in range(4):
         (T1, T2), p = _times(rng), between(rng, 0.05, 0.3)
@@ -70,6 +79,13 @@ def _warm_qubit(jump_operators: Answer, rng: Generator) -> str:
     return "The dephasing rate cannot be negative, which is why no qubit has T₂ > 2T₁."
 
 
+@SHEET.exercise(
+    "From rates to a channel",
+    "Solve the master equation first: what becomes of ρ₁₁ and of ρ₀₁ after a time t?",
+    "One operator takes |1⟩ to |0⟩. Another describes no jump, and shrinks the amplitude of |1⟩.",
+    "Let the no-jump operator shrink ρ₀₁ by the whole factor. It then leaves too little in |1⟩, "
+    "and a third operator, proportional to |1⟩⟨1|, makes up the difference.",
+)
 def _kraus(idle_kraus: Answer, rng: Generator) -> str:
     for _ in range(4):
         (T1, T2), t = _times(rng), between(rng, 5, 30)
@@ -107,6 +123,12 @@ def _kraus(idle_kraus: Answer, rng: Generator) -> str:
     return "Kraus operators are not unique: any unitary mixture of yours gives the same channel."
 
 
+@SHEET.exercise(
+    "The error of doing nothing",
+    "Start with one qubit, and put the four matrices |i⟩⟨j| into the formula for F_avg.",
+    "F_avg is not a product over qubits. Which of the two sums in its formula is?",
+    "Σ ⟨i|D(|i⟩⟨j|)|j⟩ factorises over the qubits, and the other sum is d, because nothing leaks.",
+)
 def _register(idle_error: Answer, rng: Generator) -> str:
     for n in (1, 2, 3):
         (T1, T2), t, d = _times(rng), between(rng, 3, 10), 2**n
@@ -137,6 +159,15 @@ def _on_qubit(A: Array, k: int, n: int) -> Array:
     return reduce(np.kron, [A if place == k else np.eye(2) for place in range(n)])
 
 
+@SHEET.exercise(
+    "A rotation that forgives",
+    "A turn by 2π about any axis does nothing, unless the amplitude is off. Then it is a small "
+    "turn about that axis, which you can aim against the error.",
+    "Two turns by 2π with phases +φ and −φ cancel the error to first order in ε, for the right φ. "
+    "What is left is of second order, and still too large.",
+    "A sequence that reads the same backward cancels the second order too. Split one of the 2π "
+    "turns around the other, and let `scipy.optimize` find the two phases.",
+)
 def _robust(robust_rotation: Answer, rng: Generator) -> str:
     worst = 0.0
     for _ in range(3):
@@ -171,51 +202,3 @@ def _robust(robust_rotation: Answer, rng: Generator) -> str:
         f"Your worst error is {worst:.1e}. The price is time: a pulse several times as long "
         "gives T₁ and T₂ several times as long to act."
     )
-
-
-SHEET = (
-    Exercise(
-        "A warm qubit",
-        _warm_qubit,
-        (
-            "Three operators do: one jumps down, one jumps up, and one only dephases.",
-            "With the rates γ↓ and γ↑, write dρ₁₁/dt. Read off its fixed point, and the rate at "
-            "which ρ₁₁ approaches it.",
-            "Each of the two jumps shrinks ρ₀₁ at half its own rate, and √γ σz shrinks it at 2γ. "
-            "The three must add up to 1/T₂.",
-        ),
-    ),
-    Exercise(
-        "From rates to a channel",
-        _kraus,
-        (
-            "Solve the master equation first: what becomes of ρ₁₁ and of ρ₀₁ after a time t?",
-            "One operator takes |1⟩ to |0⟩. Another describes no jump, and shrinks the amplitude "
-            "of |1⟩.",
-            "Let the no-jump operator shrink ρ₀₁ by the whole factor. It then leaves too little "
-            "in |1⟩, and a third operator, proportional to |1⟩⟨1|, makes up the difference.",
-        ),
-    ),
-    Exercise(
-        "The error of doing nothing",
-        _register,
-        (
-            "Start with one qubit, and put the four matrices |i⟩⟨j| into the formula for F_avg.",
-            "F_avg is not a product over qubits. Which of the two sums in its formula is?",
-            "Σ ⟨i|D(|i⟩⟨j|)|j⟩ factorises over the qubits, and the other sum is d, because "
-            "nothing leaks.",
-        ),
-    ),
-    Exercise(
-        "A rotation that forgives",
-        _robust,
-        (
-            "A turn by 2π about any axis does nothing, unless the amplitude is off. Then it is a "
-            "small turn about that axis, which you can aim against the error.",
-            "Two turns by 2π with phases +φ and −φ cancel the error to first order in ε, for the "
-            "right φ. What is left is of second order, and still too large.",
-            "A sequence that reads the same backward cancels the second order too. Split one of "
-            "the 2π turns around the other, and let `scipy.optimize` find the two phases.",
-        ),
-    ),
-)

@@ -6,16 +6,24 @@ from scipy.linalg import expm
 
 from octlab._checks import Array, shown
 from octlab.analysis import error_budget
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import X, Y, Z, between
 from octlab.classroom.exercises.sheets._results import close, require
 from octlab.problems import Drive, GateProblem
 
+SHEET = Sheet()
 _GOAL, _BOUND, _DEPHASING = 4.4e-3, 2.0, 5e-4
 _ONE = np.eye(2)
 
 
+@SHEET.exercise(
+    "The speed limit",
+    "Every gate on a qubit turns the Bloch sphere by some angle θ about some axis. The fastest "
+    "pulse turns about that axis at full strength.",
+    "Up to a global phase, O = cos(θ/2) − i sin(θ/2) n·σ. What is its trace?",
+    "Taking a modulus removes the global phase, and also picks the shorter way round.",
+)
 def _speed_limit(shortest_time: Answer, rng: Generator) -> str:
     # First the plain case, then a sign in front of the gate, then any phase.
     for phase in (1, 1, -1, np.exp(1j * rng.uniform(0.5, 1.2)), 1j):
@@ -56,6 +64,15 @@ def _systems(rng: Generator) -> list[tuple[str, list[Array], int]]:
     ]
 
 
+@SHEET.exercise(
+    "Can the gate be reached?",
+    "Keep a list of orthonormal, traceless matrices. A candidate is new if something is left once "
+    "you have subtracted its trace and its parts along the list.",
+    "Each time you add a matrix, its commutators with those in the list become candidates. Stop "
+    "when none is left.",
+    "What is left of an old direction is not exactly zero. Compare its norm with a tolerance such "
+    "as 1e-8.",
+)
 def _reachable(algebra_dimension: Answer, rng: Generator) -> str:
     for name, operators, right in _systems(rng):
         U = _physics.random_unitary(rng, len(operators[0]))
@@ -87,6 +104,12 @@ def _through_line(pulse: Array, dt: float, tau: float) -> Array:
     return np.array(outputs)
 
 
+@SHEET.exercise(
+    "Through the cable",
+    "On one interval x is constant. Solve for y at its end, given y at its start.",
+    "y moves towards x, and the gap between them shrinks exponentially.",
+    "You know what y must be at both ends of every interval, so solve that for x.",
+)
 def _predistort(predistort: Answer, rng: Generator) -> str:
     for count, imaginary in ((12, 0), (20, 0), (30, 1j)):
         dt, tau = between(rng, 0.5, 1), between(rng, 1.2, 3)
@@ -118,6 +141,15 @@ def _predistort(predistort: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "A CNOT against the clock",
+    "Bracket T first. Exercise 7.3 gives the error that dephasing causes in a time T, and the "
+    "coupling needs π/J to entangle even with unbounded drives.",
+    "Build an `octlab.GateProblem` with two bounded `Drive`s and about 40 intervals, and scan T "
+    "with `octlab.Grape`. With `shape=1` no time is lost on the edges.",
+    "Near the speed limit many guesses end in a local minimum. Draw random ones with a fixed "
+    "seed, until one reaches the goal.",
+)
 def _cnot(design_cnot: Answer, rng: Generator) -> str:
     errors = []
     for _ in range(2):
@@ -164,50 +196,3 @@ def _spins(J: float, T: float, pulses: Array) -> GateProblem:
         np.eye(4)[[0, 1, 3, 2]],
         c_ops=on_each(np.sqrt(_DEPHASING) * Z),
     )
-
-
-SHEET = (
-    Exercise(
-        "The speed limit",
-        _speed_limit,
-        (
-            "Every gate on a qubit turns the Bloch sphere by some angle θ about some axis. The "
-            "fastest pulse turns about that axis at full strength.",
-            "Up to a global phase, O = cos(θ/2) − i sin(θ/2) n·σ. What is its trace?",
-            "Taking a modulus removes the global phase, and also picks the shorter way round.",
-        ),
-    ),
-    Exercise(
-        "Can the gate be reached?",
-        _reachable,
-        (
-            "Keep a list of orthonormal, traceless matrices. A candidate is new if something is "
-            "left once you have subtracted its trace and its parts along the list.",
-            "Each time you add a matrix, its commutators with those in the list become "
-            "candidates. Stop when none is left.",
-            "What is left of an old direction is not exactly zero. Compare its norm with a "
-            "tolerance such as 1e-8.",
-        ),
-    ),
-    Exercise(
-        "Through the cable",
-        _predistort,
-        (
-            "On one interval x is constant. Solve for y at its end, given y at its start.",
-            "y moves towards x, and the gap between them shrinks exponentially.",
-            "You know what y must be at both ends of every interval, so solve that for x.",
-        ),
-    ),
-    Exercise(
-        "A CNOT against the clock",
-        _cnot,
-        (
-            "Bracket T first. Exercise 7.3 gives the error that dephasing causes in a time T, "
-            "and the coupling needs π/J to entangle even with unbounded drives.",
-            "Build an `octlab.GateProblem` with two bounded `Drive`s and about 40 intervals, and "
-            "scan T with `octlab.Grape`. With `shape=1` no time is lost on the edges.",
-            "Near the speed limit many guesses end in a local minimum. Draw random ones with a "
-            "fixed seed, until one reaches the goal.",
-        ),
-    ),
-)

@@ -6,11 +6,12 @@ from scipy.linalg import polar
 
 from octlab import theory
 from octlab._checks import Array
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import between
 from octlab.classroom.exercises.sheets._results import close, require
 
+SHEET = Sheet()
 _GOAL, _DURATION = 1e-4, 8.0
 
 
@@ -24,6 +25,14 @@ def _atom(red: complex, blue: complex, detuning: float) -> Array:
     return upper + upper.conj().T + np.diag([0, detuning, 0])
 
 
+@SHEET.exercise(
+    "Scattered photons",
+    "Write the master equation for ρᵢᵢ and for the coherence ρ₀ᵢ, and set both derivatives to "
+    "zero.",
+    "The coherence decays at half the rate of the population, and is driven by the difference ρ₀₀ "
+    "− ρᵢᵢ = 1 − 2ρᵢᵢ.",
+    "Solve for the coherence first. Its imaginary part feeds ρᵢᵢ, which loses ρᵢᵢ/τ.",
+)
 def _scattering(scattering_rate: Answer, rng: Generator) -> str:
     for _ in range(4):
         red, Delta, tau = between(rng, 0.1, 0.3), between(rng, 0.05, 0.2), between(rng, 5, 10)
@@ -56,6 +65,14 @@ def _excited(red: float, Delta: float, tau: float) -> float:
     return _physics.evolution(H, [jump], 100 * tau)(np.diag([1, 0]))[1, 1].real
 
 
+@SHEET.exercise(
+    "Eliminate the middle level",
+    "Write the Schrödinger equation for the three amplitudes. Mind which entries of H are "
+    "conjugated.",
+    "The amplitude of |i⟩ oscillates fast about a small mean, which follows the other two. Set "
+    "its derivative to zero, and solve for it.",
+    "Put that into the other two equations. Each gains two terms: a light shift and a coupling.",
+)
 def _eliminated(effective_hamiltonian: Answer, rng: Generator) -> str:
     for sign in (1, 1, -1):
         (red, blue), detuning = _fields(rng), sign * between(rng, 60, 120)
@@ -91,6 +108,12 @@ def _eliminated(effective_hamiltonian: Answer, rng: Generator) -> str:
     )
 
 
+@SHEET.exercise(
+    "Read the gate from one state",
+    "Every entry of ρ₂ is 1/4. What does the gate make of the entry in row j, column k?",
+    "Find a sum of the four phases, with signs, from which α, β and the global phase all drop out.",
+    "That sum is two differences of phases, so it is the angle of a product of two entries.",
+)
 def _entangling(entangling_phase: Answer, rng: Generator) -> str:
     for dephasing in (0, 0, 0.3, 0.6):
         a, b, c = rng.uniform(-3, 3, 3)
@@ -133,6 +156,14 @@ def _cphase_error(both: complex, one: complex) -> float:
     )
 
 
+@SHEET.exercise(
+    "A gate from the laser's phase",
+    "|11⟩ does nothing, and |01⟩ is a two-level system. |00⟩ reaches only |rr⟩ and the symmetric "
+    "sum of |0r⟩ and |r0⟩, with couplings that are √2 times as strong.",
+    "Let a and b be the amplitudes with which |01⟩ and |00⟩ return. You need |a| = 1 and b = −a².",
+    "Give what must vanish to `scipy.optimize.least_squares`, with about 16 phases. Start from "
+    "one period of a sine, since a constant phase is a poor guess.",
+)
 def _global_pulse(laser_phases: Answer, rng: Generator) -> str:
     for _ in range(2):
         interaction = between(rng, 4, 8)
@@ -159,53 +190,3 @@ def _global_pulse(laser_phases: Answer, rng: Generator) -> str:
         "A modest interaction is enough, once the pulse knows about it. In your own code, see "
         "how far you can shorten T before no phases will do."
     )
-
-
-SHEET = (
-    Exercise(
-        "Scattered photons",
-        _scattering,
-        (
-            "Write the master equation for ρᵢᵢ and for the coherence ρ₀ᵢ, and set both "
-            "derivatives to zero.",
-            "The coherence decays at half the rate of the population, and is driven by the "
-            "difference ρ₀₀ − ρᵢᵢ = 1 − 2ρᵢᵢ.",
-            "Solve for the coherence first. Its imaginary part feeds ρᵢᵢ, which loses ρᵢᵢ/τ.",
-        ),
-    ),
-    Exercise(
-        "Eliminate the middle level",
-        _eliminated,
-        (
-            "Write the Schrödinger equation for the three amplitudes. Mind which entries of H "
-            "are conjugated.",
-            "The amplitude of |i⟩ oscillates fast about a small mean, which follows the other "
-            "two. Set its derivative to zero, and solve for it.",
-            "Put that into the other two equations. Each gains two terms: a light shift and a "
-            "coupling.",
-        ),
-    ),
-    Exercise(
-        "Read the gate from one state",
-        _entangling,
-        (
-            "Every entry of ρ₂ is 1/4. What does the gate make of the entry in row j, column k?",
-            "Find a sum of the four phases, with signs, from which α, β and the global phase "
-            "all drop out.",
-            "That sum is two differences of phases, so it is the angle of a product of two "
-            "entries.",
-        ),
-    ),
-    Exercise(
-        "A gate from the laser's phase",
-        _global_pulse,
-        (
-            "|11⟩ does nothing, and |01⟩ is a two-level system. |00⟩ reaches only |rr⟩ and the "
-            "symmetric sum of |0r⟩ and |r0⟩, with couplings that are √2 times as strong.",
-            "Let a and b be the amplitudes with which |01⟩ and |00⟩ return. You need |a| = 1 and "
-            "b = −a².",
-            "Give what must vanish to `scipy.optimize.least_squares`, with about 16 phases. Start "
-            "from one period of a sine, since a constant phase is a poor guess.",
-        ),
-    ),
-)

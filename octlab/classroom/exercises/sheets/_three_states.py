@@ -5,14 +5,21 @@ from numpy.random import Generator
 from scipy.linalg import block_diag
 
 from octlab import theory
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._results import close, require
 
+SHEET = Sheet()
 # By the weight of ρ₁. Each is within 0.001 of the lowest J_T that we found.
 _TRAP_GOALS = {1: -0.08, 3: -0.151, 20: -0.273}
 
 
+@SHEET.exercise(
+    "A totally rotating set for a qutrit",
+    "ρ₁ is not degenerate, so its eigenvectors already make the set complete.",
+    "One pure state is enough. What must hold for its overlap with each eigenvector?",
+    "`np.linalg.eigh` returns the eigenvectors as columns. Give each of them a share.",
+)
 def _partner(partner: Answer, rng: Generator) -> str:
     # Two of these bases defeat a partner that is fixed in the logical basis.
     turn = np.linalg.qr(np.column_stack([np.ones(3), _physics.random_matrix(rng, 3)[:, :2]]))[0]
@@ -45,6 +52,13 @@ def _partner(partner: Answer, rng: Generator) -> str:
     return "A random state would have passed too. Being totally rotated is the rule, not a feat."
 
 
+@SHEET.exercise(
+    "An impostor",
+    "Look for an error that acts before the gate, and that changes neither state.",
+    "Every unitary keeps 1/d. Which unitaries also keep |ψ⟩⟨ψ|?",
+    "The gate error of a unitary error V depends only on |Tr V|. Choose its phase on the states "
+    "orthogonal to |ψ⟩ so that this is small: one phase for all is not enough.",
+)
 def _impostor(impostor: Answer, rng: Generator) -> str:
     for d in (3, 4, 5):
         gate, ket = _physics.random_unitary(rng, d), _physics.random_ket(rng, d)
@@ -70,6 +84,14 @@ def _impostor(impostor: Answer, rng: Generator) -> str:
     return "Both states are perfect, and the gate is useless. It takes ρ₁ to pin down a basis."
 
 
+@SHEET.exercise(
+    "Find the blind spot",
+    "VρV† = ρ says that V commutes with ρ. That is a linear equation for the entries of V.",
+    "Stack those equations for all the states, and find their null space. It always holds the "
+    "identity, and here it holds more.",
+    "Take a random Hermitian matrix from the null space. Every function of it commutes with the "
+    "states too, such as one that is +1 on some eigenvalues and −1 on the rest.",
+)
 def _blind_spot(blind_spot: Answer, rng: Generator) -> str:
     # Random states on each of two subspaces; and last, states of one qubit out of two.
     sets = [
@@ -99,6 +121,14 @@ def _blind_spot(blind_spot: Answer, rng: Generator) -> str:
     return "However many states you use, they fail if they all respect one split of the space."
 
 
+@SHEET.exercise(
+    "The bottom of the trap",
+    "You want the largest Σᵢ Σₖ Tr(σᵢ Eₖ ρᵢ Eₖ†), where the σᵢ are the final co-states.",
+    "Stack the Eₖ on top of each other. Σ E†E = 1 then says that this tall matrix has orthonormal "
+    "columns.",
+    "Replace each Eₖ by the gradient Σᵢ σᵢ Eₖ ρᵢ, and go back to the nearest matrix with "
+    "orthonormal columns, which `scipy.linalg.polar` gives. Repeat, from a random start.",
+)
 def _trap(deepest_trap: Answer, rng: Generator) -> str:
     states, errors = theory.state_set("3", 4), []
     for w, goal in _TRAP_GOALS.items():
@@ -125,48 +155,3 @@ def _trap(deepest_trap: Answer, rng: Generator) -> str:
         f"Your channels have gate errors from {min(errors):.2f} to {max(errors):.2f}. That is "
         "what J_T would ask for, if the pulses could make every channel."
     )
-
-
-SHEET = (
-    Exercise(
-        "A totally rotating set for a qutrit",
-        _partner,
-        (
-            "ρ₁ is not degenerate, so its eigenvectors already make the set complete.",
-            "One pure state is enough. What must hold for its overlap with each eigenvector?",
-            "`np.linalg.eigh` returns the eigenvectors as columns. Give each of them a share.",
-        ),
-    ),
-    Exercise(
-        "An impostor",
-        _impostor,
-        (
-            "Look for an error that acts before the gate, and that changes neither state.",
-            "Every unitary keeps 1/d. Which unitaries also keep |ψ⟩⟨ψ|?",
-            "The gate error of a unitary error V depends only on |Tr V|. Choose its phase on "
-            "the states orthogonal to |ψ⟩ so that this is small: one phase for all is not enough.",
-        ),
-    ),
-    Exercise(
-        "Find the blind spot",
-        _blind_spot,
-        (
-            "VρV† = ρ says that V commutes with ρ. That is a linear equation for the entries of V.",
-            "Stack those equations for all the states, and find their null space. It always "
-            "holds the identity, and here it holds more.",
-            "Take a random Hermitian matrix from the null space. Every function of it commutes "
-            "with the states too, such as one that is +1 on some eigenvalues and −1 on the rest.",
-        ),
-    ),
-    Exercise(
-        "The bottom of the trap",
-        _trap,
-        (
-            "You want the largest Σᵢ Σₖ Tr(σᵢ Eₖ ρᵢ Eₖ†), where the σᵢ are the final co-states.",
-            "Stack the Eₖ on top of each other. Σ E†E = 1 then says that this tall matrix has "
-            "orthonormal columns.",
-            "Replace each Eₖ by the gradient Σᵢ σᵢ Eₖ ρᵢ, and go back to the nearest matrix with "
-            "orthonormal columns, which `scipy.linalg.polar` gives. Repeat, from a random start.",
-        ),
-    ),
-)

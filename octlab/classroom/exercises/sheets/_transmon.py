@@ -7,11 +7,12 @@ from numpy.random import Generator
 
 from octlab import theory
 from octlab._checks import Array
-from octlab.classroom.exercises.exercise import Answer, Exercise, Mistake
+from octlab.classroom.exercises.exercise import Answer, Mistake, Sheet
 from octlab.classroom.exercises.sheets import _physics, _results
 from octlab.classroom.exercises.sheets._physics import between
 from octlab.classroom.exercises.sheets._results import require
 
+SHEET = Sheet()
 _GOAL, _BOUND, _DURATION, _LEVELS = 1e-4, 2.0, 5.0, 6
 
 
@@ -20,6 +21,12 @@ def _ladder(levels: int, omega: float, delta: float) -> Array:
     return np.diag(omega * n + delta / 2 * n * (n - 1))
 
 
+@SHEET.exercise(
+    "The Stark shift",
+    "To second order, level n moves by Σ |⟨m|V|n⟩|²/(Eₙ − Eₘ).",
+    "|0⟩ has one neighbour, and |1⟩ has two. Mind that ⟨n−1|b|n⟩ = √n.",
+    "Test your formula: it must vanish for δ = 0.",
+)
 def _stark(stark_shift: Answer, rng: Generator) -> str:
     # Clear of the resonances with one and with two photons.
     for low, high in ((0.3, 0.55), (-0.9, -0.5), (2.6, 3.2)):
@@ -56,6 +63,12 @@ def _splitting_shift(ladder: Array, Omega: float, b: Array) -> float:
     return moved[1] - moved[0]
 
 
+@SHEET.exercise(
+    "The coupling that is always on",
+    "The coupling keeps the number of excitations. List the levels with one, and those with two.",
+    "|01⟩ and |10⟩ push each other by equal and opposite amounts, which cancel in ζ.",
+    "What remains is the second-order shift of |11⟩ by |20⟩ and |02⟩.",
+)
 def _zz(zz_shift: Answer, rng: Generator) -> str:
     for low, high in ((0.3, 0.7), (-0.7, -0.3), (2.4, 3)):
         omega_1, J = between(rng, 27, 28), between(rng, -0.008, -0.003)
@@ -90,6 +103,13 @@ def _conditional_shift(first: Array, second: Array, J: float) -> float:
     return E[1, 1] - E[1, 0] - E[0, 1] + E[0, 0]
 
 
+@SHEET.exercise(
+    "The error floor",
+    "To first order the channel is ρ + T·L_D ρ, and F_avg is linear in the channel.",
+    "Without leakage, F_avg = (Σᵢⱼ ⟨i|D(|i⟩⟨j|)|j⟩ + d)/(d² + d).",
+    "For a term PρQ, that double sum is Tr P · Tr Q. The dissipator has three such terms for each "
+    "jump operator.",
+)
 def _floor(error_floor: Answer, rng: Generator) -> str:
     for d, count in ((2, 1), (3, 2), (4, 3)):
         T = between(rng, 100, 400)
@@ -128,6 +148,15 @@ def _flip_error(pulse: Array, delta: float, levels: int) -> float:
     return _physics.gate_error(_physics.X, _physics.propagator(H, _DURATION / len(pulse))[:2, :2])
 
 
+@SHEET.exercise(
+    "A flip in five nanoseconds",
+    "A pulse of 5 ns is about as wide in frequency as |δ|, so a smooth envelope of area π is not "
+    "enough. You need both the real and the imaginary part.",
+    "State it as an `octlab.GateProblem`, with a `Drive` on b/2 that has a `bound`, and with |0⟩ "
+    "and |1⟩ as `basis`. About 40 intervals are enough.",
+    "Start from a constant pulse of area π, set `shape=1` so that its ends can move too, and run "
+    "`octlab.Grape` with a `goal`. Keep all six levels.",
+)
 def _fast_flip(fast_flip: Answer, rng: Generator) -> str:
     errors = []
     for _ in range(2):
@@ -150,48 +179,3 @@ def _fast_flip(fast_flip: Answer, rng: Generator) -> str:
         f"Your larger error is {max(errors):.1e}. A pulse this short does not avoid |2⟩: it "
         "passes through it, and empties it again just in time."
     )
-
-
-SHEET = (
-    Exercise(
-        "The Stark shift",
-        _stark,
-        (
-            "To second order, level n moves by Σ |⟨m|V|n⟩|²/(Eₙ − Eₘ).",
-            "|0⟩ has one neighbour, and |1⟩ has two. Mind that ⟨n−1|b|n⟩ = √n.",
-            "Test your formula: it must vanish for δ = 0.",
-        ),
-    ),
-    Exercise(
-        "The coupling that is always on",
-        _zz,
-        (
-            "The coupling keeps the number of excitations. List the levels with one, and those "
-            "with two.",
-            "|01⟩ and |10⟩ push each other by equal and opposite amounts, which cancel in ζ.",
-            "What remains is the second-order shift of |11⟩ by |20⟩ and |02⟩.",
-        ),
-    ),
-    Exercise(
-        "The error floor",
-        _floor,
-        (
-            "To first order the channel is ρ + T·L_D ρ, and F_avg is linear in the channel.",
-            "Without leakage, F_avg = (Σᵢⱼ ⟨i|D(|i⟩⟨j|)|j⟩ + d)/(d² + d).",
-            "For a term PρQ, that double sum is Tr P · Tr Q. The dissipator has three such terms "
-            "for each jump operator.",
-        ),
-    ),
-    Exercise(
-        "A flip in five nanoseconds",
-        _fast_flip,
-        (
-            "A pulse of 5 ns is about as wide in frequency as |δ|, so a smooth envelope of area "
-            "π is not enough. You need both the real and the imaginary part.",
-            "State it as an `octlab.GateProblem`, with a `Drive` on b/2 that has a `bound`, and "
-            "with |0⟩ and |1⟩ as `basis`. About 40 intervals are enough.",
-            "Start from a constant pulse of area π, set `shape=1` so that its ends can move too, "
-            "and run `octlab.Grape` with a `goal`. Keep all six levels.",
-        ),
-    ),
-)
