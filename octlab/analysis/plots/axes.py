@@ -32,6 +32,11 @@ class Axis(NamedTuple):
         return f"{self.quantity} ({self.unit})"
 
 
+PHASE = Axis("phase", "π", 1 / math.pi)
+# A pulse is a rate, so its Fourier transform is an angle in any unit of time.
+SPECTRUM = Axis("spectrum", "rad")
+
+
 def time_axis(problem: Problem) -> Axis:
     return Axis("time", problem.time_unit or _ARBITRARY)
 
@@ -51,18 +56,9 @@ def pulse_axis(
     return Axis(", ".join(s + "/2π" * (problem.time_unit in _CYCLES) for s in symbols), unit, scale)
 
 
-def phase_axis() -> Axis:
-    return Axis("phase", "π", 1 / math.pi)
-
-
 def frequency_axis(problem: Problem) -> Axis:
     quantity = "frequency" if problem.time_unit in _CYCLES else "angular frequency"
     return Axis(quantity, *_rate(problem))
-
-
-def spectrum_axis() -> Axis:
-    """A pulse is a rate, so its Fourier transform is an angle in any unit of time."""
-    return Axis("spectrum", "rad")
 
 
 def _rate(problem: Problem) -> tuple[str, float]:

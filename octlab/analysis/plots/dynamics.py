@@ -9,16 +9,14 @@ import numpy as np
 
 from octlab._checks import Array, shown
 from octlab._palette import GREY
-from octlab.analysis.plots.axes import time_axis
-from octlab.analysis.plots.figure import Plot, by_label, finish, literal, next_style, panel
-from octlab.analysis.quantities.dynamics import Dynamics, propagate
+from octlab.analysis.plots.figure import Plot, by_label, finish_in_time, literal, next_style, panel
+from octlab.analysis.quantities.dynamics import Dynamics, fullest, propagate
 from octlab.analysis.quantities.source import Source, resolve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SMOOTH = 200
-_MOST_CURVES = 8
 
 
 def plot_populations(
@@ -47,7 +45,10 @@ def plot_populations(
         legend: Whether to show a legend.
     """
     evolved = _evolved(source, initial, pulses)
-    curves = _fullest(evolved) if levels is None else _chosen(evolved, levels)
+    if levels is None:
+        curves = {f"|{k}⟩": curve for k, curve in fullest(evolved.logical_populations).items()}
+    else:
+        curves = _chosen(evolved, levels)
     if leakage is None:
         size, d = evolved.problem.system.goal.basis.shape
         leakage = d < size and levels is None and not total
@@ -63,7 +64,7 @@ def plot_populations(
         plot.ax.plot(evolved.times, evolved.leakage, color=GREY, lw=1, zorder=1.8, label="leakage")
     if any(curve.max() > 0.5 for curve in curves.values()):
         plot.ax.set_ylim(-0.03, 1.03)
-    _finish(plot.ax, evolved, "population", legend)
+    finish_in_time(plot.ax, evolved.problem, "population", legend)
     return plot
 
 
@@ -98,7 +99,9 @@ def plot_expectation(
         if spread:
             band = {"color": look["color"], "alpha": 0.18, "linewidth": 0}
             plot.ax.fill_between(evolved.times, mean - width, mean + width, **band)
-    _finish(plot.ax, evolved, "mean ± spread" if spread else "expectation value", legend)
+    finish_in_time(
+        plot.ax, evolved.problem, "mean ± spread" if spread else "expectation value", legend
+    )
     return plot
 
 
@@ -111,12 +114,6 @@ def _evolved(source: Source | Dynamics, initial: Any, pulses: Any) -> Dynamics:
             "propagated already. Give them to dynamics."
         )
     return source
-
-
-def _fullest(evolved: Dynamics) -> dict[str, Array]:
-    curves = evolved.logical_populations
-    fullest = sorted(curves, key=lambda label: -curves[label].max())[:_MOST_CURVES]
-    return {f"|{label}⟩": curve for label, curve in curves.items() if label in fullest}
 
 
 def _chosen(evolved: Dynamics, levels: Any) -> dict[str, Array]:
@@ -143,8 +140,3 @@ def _chosen(evolved: Dynamics, levels: Any) -> dict[str, Array]:
 def _listed(value: Any) -> list[Any]:
     is_one = isinstance(value, str | Mapping) or not hasattr(value, "__iter__")
     return [value] if is_one else list(value)
-
-
-def _finish(ax: Axes, evolved: Dynamics, quantity: str, legend: bool) -> None:
-    ax.set_xlim(evolved.times[0], evolved.times[-1])
-    finish(ax, time_axis(evolved.problem).label, quantity, legend)

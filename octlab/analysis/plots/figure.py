@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Any
 from octlab._atomic import atomic_write
 from octlab._checks import shown
 from octlab._palette import SERIES
+from octlab.analysis.plots.axes import time_axis
+from octlab.problems import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
 
 WIDTH = 6.4
 # Dots are kept for the guess. Five dashes and eight colours make forty different lines.
@@ -69,18 +72,21 @@ class Plot:
                 plt.close(self.figure)
 
 
-def panels(count: int, height: float, width: float = WIDTH) -> Plot:
+def panels(rows: int, columns: int, size: tuple[float, float], **keywords: Any) -> Plot:
+    """Empty panels, listed row by row."""
     import matplotlib.pyplot as plt
 
-    _, axes = plt.subplots(count, figsize=(width, height), layout="constrained", squeeze=False)
-    return Plot(list(axes[:, 0]), is_own=True)
+    _, axes = plt.subplots(
+        rows, columns, figsize=size, layout="constrained", squeeze=False, **keywords
+    )
+    return Plot(list(axes.flat), is_own=True)
 
 
 def panel(ax: Axes | None, height: float = 3.0, width: float = WIDTH) -> Plot:
     from matplotlib.axes import Axes
 
     if ax is None:
-        return panels(1, height, width)
+        return panels(1, 1, (width, height))
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, or None, but was {shown(ax)}.")
     return Plot([ax], is_own=False)
@@ -106,7 +112,7 @@ def next_style(ax: Axes) -> dict[str, Any]:
 
 
 def finish(ax: Axes, x: str, y: str, legend: bool, legend_title: str | None = None) -> None:
-    """Label the axes. The legend stands beside them, where it can cover nothing."""
+    """Label the axes, and list each labelled curve once in a legend."""
     ax.set_xlabel(literal(x))
     ax.set_ylabel(literal(y))
     ax.spines[["top", "right"]].set_visible(False)
@@ -115,20 +121,26 @@ def finish(ax: Axes, x: str, y: str, legend: bool, legend_title: str | None = No
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     if legend and entries:
-        ax.legend(
-            list(entries.values()),
-            list(entries),
+        legend_beside(
+            ax,
+            handles=list(entries.values()),
+            labels=list(entries),
             title=legend_title and literal(legend_title),
-            loc="upper left",
-            bbox_to_anchor=(1.02, 1),
-            ncols=1 + (len(entries) - 1) // _LEGEND_ROWS,
-            borderaxespad=0,
-            frameon=False,
-            fontsize="small",
             title_fontsize="small",
-            handlelength=2.6,
+            ncols=1 + (len(entries) - 1) // _LEGEND_ROWS,
             labelspacing=0.35,
         )
+
+
+def finish_in_time(ax: Axes, problem: Problem, y: str, legend: bool) -> None:
+    ax.set_xlim(*problem.tlist[[0, -1]])
+    finish(ax, time_axis(problem).label, y, legend)
+
+
+def legend_beside(ax: Axes, **keywords: Any) -> Legend:
+    """Beside the axes, it can cover nothing."""
+    keywords.update(loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
+    return ax.legend(frameon=False, fontsize="small", handlelength=2.6, **keywords)
 
 
 def by_label(name: str, value: Any) -> dict[str, Any]:

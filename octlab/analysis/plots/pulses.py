@@ -10,10 +10,11 @@ import numpy as np
 
 from octlab._checks import Array, positive_number, shown
 from octlab._palette import BLUE, GREEN, SERIES, VERMILION
-from octlab.analysis.plots import axes
-from octlab.analysis.plots.figure import Plot, by_label, finish, literal, panel, panels, style
+from octlab.analysis.plots import axes, figure
+from octlab.analysis.plots.figure import Plot, by_label, finish, literal, panel, style
 from octlab.analysis.quantities.pulses import checked_frequencies, spectrum
 from octlab.analysis.quantities.source import Source, resolve
+from octlab.problems import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +43,8 @@ def plot_pulses(
     """
     drawn = _Drawing(source, pulses, controls, guess)
     spectra = _Spectra(drawn, marks, frequency_range, ceiling)
-    plot = panels(3, 5.6) if drawn.is_complex else panels(2, 4.2)
+    rows, height = (3, 5.6) if drawn.is_complex else (2, 4.2)
+    plot = figure.panels(rows, 1, (figure.WIDTH, height))
     drawn.amplitudes(plot.ax, legend=True)
     if drawn.is_complex:
         plot.axes[1].sharex(plot.ax)
@@ -128,6 +130,12 @@ def plot_spectrum(
     return plot
 
 
+def control_colours(problem: Problem) -> dict[str, str]:
+    names = problem.system.controls.names
+    free = [colour for colour in SERIES if colour not in map(_NAMED_COLOURS.get, names)]
+    return {name: _NAMED_COLOURS.get(name, free[k % len(free)]) for k, name in enumerate(names)}
+
+
 class _Drawing:
     """The chosen pulses and their guesses. All input is checked before a figure is opened."""
 
@@ -140,16 +148,12 @@ class _Drawing:
         self.pulses, self.guesses = known.to_pulses(columns), self.problem.guess
         self.shows_guess = guess
         self.is_complex = any(np.iscomplexobj(self.pulses[name]) for name in self.names)
-        self.time = axes.time_axis(self.problem)
 
     def curves(self) -> Iterator[tuple[str, Array, dict[str, Any]]]:
         """Each pulse and then each guess, with its control's name and its line's keywords."""
-        every = self.problem.system.controls.names
-        taken = [_NAMED_COLOURS.get(name) for name in every]
-        free = [colour for colour in SERIES if colour not in taken]
+        every, colours = self.problem.system.controls.names, control_colours(self.problem)
         for name in self.names:
-            index = every.index(name)
-            look = style(index) | {"color": taken[index] or free[index % len(free)]}
+            look = style(every.index(name)) | {"color": colours[name]}
             yield name, self.pulses[name], look | {"label": literal(name), "linewidth": 1.2}
         for name in self.names if self.shows_guess else ():
             if not np.array_equal(self.guesses[name], self.pulses[name]):
@@ -160,21 +164,18 @@ class _Drawing:
         for _, pulse, look in self.curves():
             heights = abs(pulse) if np.iscomplexobj(pulse) else pulse
             ax.plot(*self._in_time(heights * axis.scale), **look)
-        ax.set_xlim(*self.problem.tlist[[0, -1]])
-        finish(ax, self.time.label, axis.label, legend)
+        figure.finish_in_time(ax, self.problem, axis.label, legend)
 
     def phases(self, ax: Axes, unwrap: bool, legend: bool) -> None:
-        axis = axes.phase_axis()
         for _, pulse, look in self.curves():
             angles, visible = np.full(len(pulse), np.nan), abs(pulse) > _FAINT * abs(pulse).max()
             wrapped = np.angle(pulse[visible] + 0j)
             angles[visible] = np.unwrap(wrapped) if unwrap else wrapped
-            times, heights = self._in_time(angles * axis.scale)
+            times, heights = self._in_time(angles * axes.PHASE.scale)
             # Where the phase wraps round, the line breaks.
             cuts = np.flatnonzero(abs(np.diff(heights)) > 1 + 1e-9) + 1
             ax.plot(np.insert(times, cuts, np.nan), np.insert(heights, cuts, np.nan), **look)
-        ax.set_xlim(*self.problem.tlist[[0, -1]])
-        finish(ax, self.time.label, axis.label, legend)
+        figure.finish_in_time(ax, self.problem, axes.PHASE.label, legend)
 
     def _in_time(self, values: Array) -> tuple[Array, Array]:
         """Steps where they are wide enough to see, and otherwise a line through the midpoints."""
@@ -210,15 +211,14 @@ class _Spectra:
             if not name_curves:
                 del look["label"]
             ax.plot(self.omega * axis.scale, heights, **look)
-        for index, (label, group) in enumerate(
-            self.marks.items(), len(problem.system.controls.names)
-        ):
+        first_free = len(problem.system.controls.names)
+        for index, (label, group) in enumerate(self.marks.items(), first_free):
             look = style(index) | {"linewidth": 1.0, "zorder": 1.5, "label": literal(label)}
             for omega in group:
                 ax.axvline(omega * axis.scale, **look)
         ax.set_xlim(*self.omega[[0, -1]] * axis.scale)
         ax.set_ylim(0, self.ceiling or 1.05 * highest or 1)
-        finish(ax, axis.label, axes.spectrum_axis().label, legend)
+        finish(ax, axis.label, axes.SPECTRUM.label, legend)
 
     def _limits(self) -> Array:
         omega, magnitudes = spectrum(self.drawn.problem, pulses=self.drawn.pulses)

@@ -89,10 +89,8 @@ class Dynamics(Summarised):
         return operators.operator("operator", matrix, size, why)
 
     def _summary(self) -> tuple[str, list[list[str]], Sequence[str]]:
-        curves = self.populations
-        largest = sorted(curves, key=lambda label: -curves[label].max())[:8]
-        lines = {f"|{label}⟩": curve for label, curve in curves.items() if label in largest}
-        if len(self._logical) < len(curves):
+        lines = {f"|{label}⟩": curve for label, curve in fullest(self.populations).items()}
+        if len(self._logical) < self._problem.dimension:
             lines["leakage"] = self.leakage
         rows = [
             [name, *(f"{abs(p):.4f}" for p in (curve[0], curve.max(), curve[-1]))]
@@ -131,6 +129,12 @@ def propagate(problem: Problem, columns: Array, initial: Any, least_intervals: i
         columns, dt = np.repeat(columns, cuts, axis=0), np.repeat(propagator.dt / cuts, cuts)
         propagator = problem.system.propagator_for(dt)
     return Dynamics(problem, times, propagator.accurate_trajectory(columns, state))
+
+
+def fullest(populations: dict[str, Array], count: int = 8) -> dict[str, Array]:
+    """Those that rise highest, in their given order."""
+    highest = sorted(populations, key=lambda label: -populations[label].max())[:count]
+    return {label: curve for label, curve in populations.items() if label in highest}
 
 
 def logical_labels(problem: Problem) -> list[str]:

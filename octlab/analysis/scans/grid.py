@@ -77,7 +77,8 @@ def scan(
     task = _workers.Task(make, settings)
     outcomes = [_workers.Outcome("not run")] * len(points)
     absorbed = [KeyboardInterrupt] if _interrupts.may_absorb() else []
-    with contextlib.suppress(*absorbed), _bar(len(points), progress) as bar:
+    display = progress_bar(len(points), "scan", "point") if progress else contextlib.nullcontext()
+    with contextlib.suppress(*absorbed), display as bar:
 
         def report(index: int, outcome: _workers.Outcome) -> None:
             is_new, outcomes[index] = outcomes[index].reason == "not run", outcome
@@ -95,10 +96,6 @@ def scan(
     if faults := trouble(points, outcomes):
         warn(faults)
     return Scan(axes, points, outcomes)
-
-
-def _bar(total: int, progress: bool) -> Any:
-    return progress_bar(total, "scan", "point") if progress else contextlib.nullcontext()
 
 
 def _free_cores(points: int) -> int:

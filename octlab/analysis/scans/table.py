@@ -137,13 +137,12 @@ class Scan(Summarised):
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write one row a point: its parameters, the four columns, the reason and any failure."""
-        figures = np.reshape(list(self._columns.values()), (len(_COLUMNS), -1)).T.tolist()
         rows = []
-        for point, outcome, row in zip(self._points, self._outcomes, figures, strict=True):
+        for n, (point, outcome) in enumerate(zip(self._points, self._outcomes, strict=True)):
             cells = [
                 v if isinstance(v, numbers.Real) else value_text(v, "") for v in point.values()
             ]
-            error, J_T, iterations, seconds = row
+            error, J_T, iterations, seconds = (column.flat[n] for column in self._columns.values())
             count = None if math.isnan(iterations) else int(iterations)
             rows.append([*cells, error, J_T, count, seconds, outcome.reason, outcome.failure])
         write_table(path, [*self._grid, *_COLUMNS, "reason", "failure"], rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from octlab.analysis import Plot
 from octlab.classroom.results.stored import StoredRun
@@ -12,16 +12,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Loader = Callable[[str], StoredRun]
-
-
-def grid(rows: int, columns: int, size: tuple[float, float], **keywords: Any) -> Plot:
-    """Empty panels, listed row by row."""
-    import matplotlib.pyplot as plt
-
-    _, axes = plt.subplots(
-        rows, columns, figsize=size, layout="constrained", squeeze=False, **keywords
-    )
-    return Plot(list(axes.flat), is_own=True)
 
 
 def name_panel(ax: Axes, text: str) -> None:

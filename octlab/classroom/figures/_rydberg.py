@@ -6,8 +6,8 @@ import numpy as np
 
 from octlab import analysis
 from octlab._palette import BLUE, GREY, VERMILION
-from octlab.analysis import Plot
-from octlab.classroom.figures._frame import Loader, grid, mark_as_stored, name_panel
+from octlab.analysis.plots.figure import Plot, panels
+from octlab.classroom.figures._frame import Loader, mark_as_stored, name_panel
 from octlab.units import MHz
 
 _SETS = {"full": "full basis", "3": "3 states", "2": "2 states", "2_weighted": "2 states, 10:1"}
@@ -23,15 +23,14 @@ _LEVELS: dict[str, list[Any]] = {
 
 
 def levels() -> Plot:
-    plot = grid(1, 1, (6.0, 3.7))
+    plot = panels(1, 1, (6.0, 3.7))
     ax = plot.ax
     ax.set(xlim=(-1.6, 5.6), ylim=(-0.35, 4.75))
     ax.set_axis_off()
 
     def arrow(start: tuple[float, float], end: tuple[float, float], head: str, **look: Any) -> None:
-        ax.annotate(
-            "", end, start, arrowprops={"arrowstyle": head, "shrinkA": 0, "shrinkB": 0} | look
-        )
+        look |= {"arrowstyle": head, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", end, start, arrowprops=look)
 
     def text(x: float, y: float, words: str, **look: Any) -> None:
         ax.text(x, y, words, va="center", **look)
@@ -74,7 +73,7 @@ def convergence(load: Loader) -> Plot:
         case: {label: load(f"rydberg_{case}_{name}") for name, label in _SETS.items()}
         for case in _CASES
     }
-    plot = grid(3, 1, (6.8, 7.0))
+    plot = panels(3, 1, (6.8, 7.0))
     for ax, (case, title) in zip(plot.axes, _CASES.items(), strict=True):
         # Two runs from the bad guess fall to rounding level, far below the panel.
         curves = {
@@ -98,7 +97,7 @@ def pulses(case: str, load: Loader) -> Plot:
 
 def populations(case: str, load: Loader) -> Plot:
     run = load(f"rydberg_{case}_2_weighted")
-    plot = grid(2, 1, (7.6, 5.2))
+    plot = panels(2, 1, (7.6, 5.2))
     for ax, (initial, shown) in zip(plot.axes, _LEVELS.items(), strict=True):
         analysis.plot_populations(run.problem, initial, pulses=run.pulses, levels=shown, ax=ax)
         name_panel(ax, f"From |{initial}⟩")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING
 
@@ -9,8 +10,8 @@ import qutip
 
 from octlab import analysis
 from octlab._palette import GREEN, ORANGE
-from octlab.analysis import Plot
-from octlab.classroom.figures._frame import Loader, grid, mark_as_stored, name_panel
+from octlab.analysis.plots.figure import Plot, legend_beside, panels
+from octlab.classroom.figures._frame import Loader, mark_as_stored, name_panel
 from octlab.problems import Problem
 from octlab.units import MHz
 
@@ -32,7 +33,7 @@ def convergence(case: str, load: Loader) -> Plot:
     runs = {label: load(f"transmon_{case}_{name}") for name, label in _SETS.items()}
     by_iteration = {label: (run.iteration, run.error) for label, run in runs.items()}
     by_cost = {label: (run.propagations, run.error) for label, run in runs.items()}
-    plot = grid(2, 2, (9.0, 6.0))
+    plot = panels(2, 2, (9.0, 6.0))
     whole, cost, start, end = plot.axes
     analysis.plot_convergence(by_iteration, ax=whole, legend=False)
     for ax in (cost, start, end):
@@ -58,12 +59,9 @@ def pulse(load: Loader) -> Plot:
     plot.figure.set_size_inches(9.0, 6.6)
     _thin_lines(plot)
     spectrum = plot.axes[-1]
-    for (label, omega), colour, dashes in zip(
-        transitions(run.problem).items(),
-        (ORANGE, ORANGE, GREEN, GREEN),
-        ("--", "-.", "--", "-."),
-        strict=True,
-    ):
+    marks = transitions(run.problem)
+    looks = itertools.product((ORANGE, GREEN), ("--", "-."))
+    for (label, omega), (colour, dashes) in zip(marks.items(), looks, strict=True):
         spectrum.axvline(omega / MHz, color=colour, ls=dashes, lw=1, zorder=1.5, label=label)
     _legend_beside(spectrum)
     return mark_as_stored(plot, run.name)
@@ -88,7 +86,7 @@ def dynamics(load: Loader) -> Plot:
         "right qubit, ⟨j⟩": qutip.tensor(one, number),
         "left qubit, ⟨i⟩": qutip.tensor(number, one),
     }
-    plot = grid(3, 2, (9.0, 6.6), sharex=True, sharey="row")
+    plot = panels(3, 2, (9.0, 6.6), sharex=True, sharey="row")
     for column, (initial, letter) in enumerate((("01", "a"), ("11", "b"))):
         evolved = analysis.dynamics(run.problem, initial, pulses=run.pulses)
         *upper, bottom = plot.axes[column::2]
@@ -114,13 +112,5 @@ def _thin_lines(plot: Plot) -> None:
 
 
 def _legend_beside(ax: Axes) -> None:
-    legend = ax.legend(
-        loc="upper left",
-        bbox_to_anchor=(1.02, 1),
-        borderaxespad=0,
-        frameon=False,
-        fontsize="small",
-        handlelength=2.6,
-    )
-    for line in legend.get_lines():
+    for line in legend_beside(ax).get_lines():
         line.set_linewidth(1.5)

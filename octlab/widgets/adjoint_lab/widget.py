@@ -6,8 +6,7 @@ import numpy as np
 from octlab import shapes, theory
 from octlab._checks import non_negative_number, one_of
 from octlab._palette import BLUE, ORANGE
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView
 from octlab.widgets.parts.charts.plots import LinePlot, Series
@@ -93,30 +92,20 @@ class AdjointLab(LabWidget):
     @property
     def result(self) -> theory.BackwardCheck:
         """The overlap and both gradients, for the chosen equation and rate."""
-        return self._check(self.backward)
+        system = (_DRIFT, _OPERATOR, _PULSE, _TIMES, _INITIAL, _WANTED)
+        return theory.check_backward(*system, c_ops=self._c_ops(), backward=self.backward)
 
     def _c_ops(self) -> list[np.ndarray]:
         return [self.decay_rate**0.5 * _LOWERING]
 
-    def _check(self, backward: str) -> theory.BackwardCheck:
-        system = (_DRIFT, _OPERATOR, _PULSE, _TIMES, _INITIAL, _WANTED)
-        return theory.check_backward(*system, c_ops=self._c_ops(), backward=backward)
-
     def _draw(self) -> None:
         result = self.result
-        self._overlap.draw(
-            [
-                Series("with this equation", _TIMES, result.overlap, BLUE),
-                Series("its value at T", _SPAN, [result.overlap[-1]] * 2, ORANGE, "dashed"),
-            ]
-        )
-        measured = result.finite_differences[1::3]
-        self._gradient.draw(
-            [
-                Series("from σ and ρ", _MIDPOINTS, result.gradient, BLUE),
-                Series("finite differences", _MIDPOINTS[1::3], measured, ORANGE, "dots"),
-            ]
-        )
+        overlap = Series("with this equation", _TIMES, result.overlap, BLUE)
+        at_T = Series("its value at T", _SPAN, [result.overlap[-1]] * 2, ORANGE, "dashed")
+        self._overlap.draw([overlap, at_T])
+        gradient = Series("from σ and ρ", _MIDPOINTS, result.gradient, BLUE)
+        measured = _MIDPOINTS[1::3], result.finite_differences[1::3]
+        self._gradient.draw([gradient, Series("finite differences", *measured, ORANGE, "dots")])
         H = _DRIFT + _PULSE.max() * _OPERATOR
         true = theory.adjoint_liouvillian_matrix(H, self._c_ops())
         chosen = theory.backward_matrix(H, self._c_ops(), self.backward)

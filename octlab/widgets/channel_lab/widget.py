@@ -10,8 +10,7 @@ from octlab import theory
 from octlab._checks import Array, one_of
 from octlab._palette import GREY, ORANGE
 from octlab.widgets.channel_lab._presets import GATE_LABELS, GATES, PRESETS, WEIGHTS
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView, matrix_key
 from octlab.widgets.parts.charts.plots import BarChart

@@ -13,7 +13,7 @@ from octlab.optimizers import Krotov, Optimizer
 from octlab.optimizers.snapshot import Snapshot
 from octlab.problems import GateProblem
 from octlab.theory import STATE_SETS
-from octlab.widgets.parts import controls as controls
+from octlab.widgets.parts import controls
 
 _CUSTOM = "custom"
 
@@ -32,25 +32,13 @@ class Settings:
         self.states = controls.dropdown(
             "States", "The initial states that J_T is made of", list(STATE_SETS)
         )
-        self.weights = controls.text_box(
-            "Weights",
-            "One weight for each state, such as 20:1:1, then Enter. Empty means equal weights",
-            "",
-            placeholder="equal",
-        )
+        tooltip = "One weight for each state, such as 20:1:1, then Enter. Empty means equal weights"
+        self.weights = controls.text_box("Weights", tooltip, "", placeholder="equal")
         norms, tlist = opt.problem.system.controls.norms, opt.problem.tlist
         self._chosen = _mean(np.ptp(tlist) * norms**2 / 10)
         centre = round(math.log10(self._chosen))
-        self.lambda_a = controls.log_slider(
-            "λₐ",
-            "The inverse step size: smaller is bolder. Click the number to type one",
-            self._chosen,
-            10.0 ** (centre - 5),
-            10.0 ** (centre + 3),
-            continuous_update=False,
-            readout_format=".3g",
-            step=0.01,
-        )
+        tooltip = "The inverse step size: smaller is bolder. Click the number to type one"
+        self.lambda_a = controls.log_slider("λₐ", tooltip, self._chosen, centre - 5, centre + 3)
         self.automatic = controls.checkbox("auto", "Let the optimiser choose λₐ as it goes", True)
         self.weights.layout.flex, self.lambda_a.layout.flex = "0 1 160px", "1 1 180px"
         self.changes: dict[ipw.Widget, Callable[[], dict[str, Any]]] = {}

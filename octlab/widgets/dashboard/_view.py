@@ -8,8 +8,7 @@ import numpy as np
 from octlab.optimizers import Optimizer
 from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets.dashboard._settings import Settings
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.convergence import Convergence, cautions
 from octlab.widgets.parts.charts.populations import Populations, error_name
 from octlab.widgets.parts.charts.pulses import PulsePlots
@@ -30,13 +29,8 @@ class DashboardView:
         self.convergence = Convergence(error_name(problem), height=150)
         self.populations = Populations(problem, height=150)
         self.pulses = PulsePlots(problem, height=130)
-        self.limit = controls.int_box(
-            "Limit",
-            "The most iterations that one press of Run does",
-            iterations,
-            1,
-            MOST_ITERATIONS,
-        )
+        tooltip = "The most iterations that one press of Run does"
+        self.limit = controls.int_box("Limit", tooltip, iterations, 1, MOST_ITERATIONS)
         self.limit.layout.flex = "0 0 112px"
         self.scrubber = controls.int_slider(
             "History", "Slide back to an earlier iteration. Run goes on from there", 0, 0, 0
@@ -100,12 +94,8 @@ class DashboardView:
         # Merely looking does not enter an error in the optimiser's record.
         errors = history.error.copy()
         errors[shown] = runner.known_error(state)
-        self.convergence.draw(
-            history,
-            errors,
-            previous.history if previous else None,
-            shown if shown < last else None,
-        )
+        before = previous.history if previous else None
+        self.convergence.draw(history, errors, before, cursor=shown if shown < last else None)
         self.pulses.draw(state.pulses)
         is_behind = not self.populations.shows(state.pulses)
         self.populations.plot.relabel(

@@ -68,9 +68,8 @@ class Dashboard(RunningWidget):
         )
         self._view, self._timeline, self._budget = view, Timeline(opt), Budget(_SHARES)
         self._done = 0
-        self._seen: Snapshot | None = None
         self._notice: tuple[Snapshot | None, str, markup.Tone] = None, "", "info"
-        self._show(*view.arranged(list(self._buttons.values()), self._status))
+        self._show(*view.arranged(self._buttons, self._status))
         self._connect(view)
         self._refresh()
         self._go_live()
@@ -94,7 +93,6 @@ class Dashboard(RunningWidget):
         """Start a run from the iteration on show, and return at once; see `wait`."""
         if iterations is not None:
             self._view.limit.value = whole_number("iterations", iterations, 1, MOST_ITERATIONS)
-        self._clear_error()
         self._now(self._begin)
 
     def show(self, iteration: int | None = None) -> None:
@@ -163,18 +161,6 @@ class Dashboard(RunningWidget):
         self._view.saved.value = markup.note(f"Wrote {', '.join(map(str, paths))}.")
         return paths
 
-    def _follow(self) -> None:
-        if self._opt.runner.present is not self._seen and not self.running:
-            # While another widget runs the optimiser, the slow parts would only hold it up.
-            busy = self._presence.busy_peers()
-            self._later(self._draw if busy else self._refresh, "refresh")
-
-    def _refresh(self) -> None:
-        state = self._timeline.state
-        self._complete(record=False)
-        self._draw()
-        self._seen = state
-
     def _prepare(self) -> None:
         self._timeline.resume()
         problem = self._opt.problem
@@ -222,7 +208,7 @@ class Dashboard(RunningWidget):
         state = self._timeline.state
         self._view.evaluate_error(state, record=record)
         self._view.evaluate_populations(state)
-        self._seen = state
+        self._seen = [state]
 
     def _draw(self) -> None:
         with self._quietly():

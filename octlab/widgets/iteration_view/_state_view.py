@@ -12,6 +12,7 @@ from octlab.problems import Problem
 from octlab.widgets.iteration_view._bloch import Arrow, bloch_sphere, bloch_vectors
 from octlab.widgets.parts import markup
 from octlab.widgets.parts.charts.matrix import matrix_figure, matrix_key
+from octlab.widgets.parts.charts.populations import ket
 
 _MOST_LEVELS = 9
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -25,8 +26,8 @@ def state_names(problem: Problem, objective: Objective) -> list[str]:
     numbers = _PAPER_NUMBERS.get(objective.name, range(1, len(objective) + 1))
     names = ["ρ" + str(number).translate(_SUBSCRIPTS) for number in numbers]
     if objective.name in ("d+1", "2d"):
-        for index, label in enumerate(logical_labels(problem)):
-            names[index] = label if label.startswith("basis[") else f"|{label}⟩"
+        labels = logical_labels(problem)
+        names[: len(labels)] = map(ket, labels)
     return names
 
 

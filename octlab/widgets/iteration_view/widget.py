@@ -6,13 +6,13 @@ import numpy as np
 from octlab._checks import Array, finite_number, one_of, shown
 from octlab._palette import GREY, SERIES
 from octlab.analysis.plots.axes import pulse_axis
+from octlab.analysis.plots.pulses import control_colours
 from octlab.optimizers import Krotov, stops
 from octlab.optimizers.iteration_trace import trace_next_iteration
 from octlab.widgets.iteration_view._state_view import StateView, state_names
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.plots import LinePlot, Series
-from octlab.widgets.parts.charts.pulses import control_colours, on_intervals, quadratures, time_plot
+from octlab.widgets.parts.charts.pulses import on_intervals, quadratures, time_plot
 from octlab.widgets.parts.live.transport import FRAME_SECONDS
 from octlab.widgets.parts.live.widget import LiveWidget
 from octlab.widgets.parts.live.worker import paced
@@ -64,13 +64,12 @@ class IterationView(LiveWidget):
         self._curve = controls.dropdown("Curve", "The pulse whose update is drawn", choices)
         self._states, self._status = StateView(problem), ipw.HTML().add_class("octlab-status")
         self._pulse = time_plot(problem, "The pulse", self._axis.label, 140)
-        self._shares = time_plot(problem, "Each state's share of the update", "", 140)
-        self._shares.relabel(y=f"change ({self._axis.unit})")
-        play = controls.button("Play", "Play both sweeps from here", icon="play", primary=True)
-        pause = controls.button("Pause", "Stop playing", icon="pause")
-        onward = controls.button(
-            "Next iteration", "Let the optimiser do this one, and show the next", icon="forward"
-        )
+        change = f"change ({self._axis.unit})"
+        self._shares = time_plot(problem, "Each state's share of the update", change, 140)
+        play = self._button("Play", "Play both sweeps from here", "play", self.play)
+        pause = self._button("Pause", "Stop playing", "pause", self._halt)
+        tooltip = "Let the optimiser do this one, and show the next"
+        onward = controls.button("Next iteration", tooltip, icon="forward")
         curve = [self._curve] if len(self._parts) > 1 else []
         self._show(
             controls.panel(controls.row(play, pause, self._position, onward)),
@@ -81,8 +80,6 @@ class IterationView(LiveWidget):
                 widths=[280, 460] if problem.dimension == 2 else [415, 370],
             ),
         )
-        self._on_click(play, self.play)
-        self._on_click(pause, self._halt)
         self._on_click(onward, lambda: self._later(self._go_on))
         self._on_change(self._position, self._scrub)
         for choice in (self._state, self._curve):

@@ -7,7 +7,9 @@ from importlib.resources import files
 import ipywidgets as ipw
 
 from octlab._checks import described
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
+
+Handler = Callable[[], object]
 
 _STYLE = files("octlab.widgets.parts").joinpath("style.css").read_text(encoding="utf-8")
 
@@ -38,10 +40,8 @@ class LabWidget(ipw.VBox):
     def _show(self, *parts: ipw.Widget) -> None:
         self.children = (self._header, self._error_display, *parts)
 
-    def _show_error(self, error: BaseException | str) -> None:
-        if isinstance(error, BaseException):
-            error = described(error)
-        self._error_display.value = markup.message(error, "error")
+    def _show_error(self, error: BaseException) -> None:
+        self._error_display.value = markup.message(described(error), "error")
 
     def _clear_error(self) -> None:
         self._error_display.value = ""
@@ -63,14 +63,19 @@ class LabWidget(ipw.VBox):
         finally:
             self._muted = before
 
-    def _on_change(self, control: ipw.Widget, handler: Callable[[], object]) -> None:
+    def _on_change(self, control: ipw.Widget, handler: Handler, trait: str = "value") -> None:
         """Call `handler()` whenever the control's value changes."""
-        control.observe(lambda _: None if self._muted else self._respond(handler), "value")
+        control.observe(lambda _: None if self._muted else self._respond(handler), trait)
 
-    def _on_click(self, button: ipw.Button, handler: Callable[[], object]) -> None:
+    def _on_click(self, button: ipw.Button, handler: Handler) -> None:
         button.on_click(lambda _: self._respond(handler))
 
-    def _respond(self, handler: Callable[[], object]) -> None:
+    def _button(self, label: str, tooltip: str, icon: str, handler: Handler) -> ipw.Button:
+        button = controls.button(label, tooltip, icon)
+        self._on_click(button, handler)
+        return button
+
+    def _respond(self, handler: Handler) -> None:
         self._clear_error()
         with self._reporting_errors():
             handler()

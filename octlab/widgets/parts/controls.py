@@ -13,8 +13,6 @@ from typing import Any
 import ipywidgets as ipw
 from traitlets import Unicode
 
-from octlab.widgets.parts import markup
-
 
 class _ExactSlider(ipw.FloatSlider):
     """Keeps a value that Python put between two steps.
@@ -39,8 +37,7 @@ class _ExactSlider(ipw.FloatSlider):
 def slider(
     label: str, tooltip: str, value: float, low: float, high: float, step: float, **more: Any
 ) -> ipw.FloatSlider:
-    kind = ipw.FloatSlider if "continuous_update" in more else _ExactSlider
-    return _control(kind, label, tooltip, value=value, min=low, max=high, step=step, **more)
+    return _control(_ExactSlider, label, tooltip, value=value, min=low, max=high, step=step, **more)
 
 
 def int_slider(
@@ -49,13 +46,10 @@ def int_slider(
     return _control(ipw.IntSlider, label, tooltip, value=value, min=low, max=high, **more)
 
 
-def log_slider(
-    label: str, tooltip: str, value: float, low: float, high: float, **more: Any
-) -> ipw.FloatLogSlider:
-    """`low` and `high` are values, not exponents. It reports on release; see `_ExactSlider`."""
-    limits: dict[str, Any] = {"min": math.log10(low), "max": math.log10(high), "step": 0.05}
-    more.setdefault("continuous_update", False)
-    return _control(ipw.FloatLogSlider, label, tooltip, value=value, **(limits | more))
+def log_slider(label: str, tooltip: str, value: float, low: int, high: int) -> ipw.FloatLogSlider:
+    """`low` and `high` are exponents of ten. It reports on release; see `_ExactSlider`."""
+    more: dict[str, Any] = {"step": 0.01, "readout_format": ".3g", "continuous_update": False}
+    return _control(ipw.FloatLogSlider, label, tooltip, value=value, min=low, max=high, **more)
 
 
 def dropdown(label: str, tooltip: str, options: Any, **more: Any) -> ipw.Dropdown:
@@ -80,27 +74,19 @@ def text_box(label: str, tooltip: str, value: str, **more: Any) -> ipw.Text:
     return _control(ipw.Text, label, tooltip, value=value, continuous_update=False, **more)
 
 
-def int_box(
-    label: str, tooltip: str, value: int, low: int, high: int, **more: Any
-) -> ipw.BoundedIntText:
-    return _control(ipw.BoundedIntText, label, tooltip, value=value, min=low, max=high, **more)
+def int_box(label: str, tooltip: str, value: int, low: int, high: int) -> ipw.BoundedIntText:
+    return _control(ipw.BoundedIntText, label, tooltip, value=value, min=low, max=high)
 
 
-def float_box(
-    label: str, tooltip: str, value: float, low: float, high: float, **more: Any
-) -> ipw.BoundedFloatText:
-    return _control(ipw.BoundedFloatText, label, tooltip, value=value, min=low, max=high, **more)
+def float_box(label: str, tooltip: str, value: float, high: float) -> ipw.BoundedFloatText:
+    return _control(ipw.BoundedFloatText, label, tooltip, value=value, min=0, max=high)
 
 
-def button(label: str, tooltip: str, *, icon: str = "", primary: bool = False) -> ipw.Button:
-    """`icon` is a Font Awesome name, such as "play"."""
-    look = "primary" if primary else ""
+def button(label: str, tooltip: str, icon: str) -> ipw.Button:
+    """`icon` is a Font Awesome name. The button with "play" stands out."""
+    look = "primary" if icon == "play" else ""
     made = ipw.Button(description=label, tooltip=tooltip, icon=icon, button_style=look)
     return made.add_class("octlab-control")
-
-
-def heading(title: str) -> ipw.HTML:
-    return ipw.HTML(markup.text(title)).add_class("octlab-heading")
 
 
 def row(*parts: ipw.Widget) -> ipw.HBox:

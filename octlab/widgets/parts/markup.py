@@ -65,11 +65,8 @@ def legend(entries: Iterable[tuple[str, str, str]]) -> str:
 
 
 def _labelled(values: Mapping[str, float | str]) -> str:
-    shown = (value if isinstance(value, str | int) else number(value) for value in values.values())
-    return "".join(
-        f"<div>{note(label)}<b>{text(value)}</b></div>"
-        for label, value in zip(values, shown, strict=True)
-    )
+    shown = {label: v if isinstance(v, str | int) else number(v) for label, v in values.items()}
+    return "".join(f"<div>{note(label)}<b>{text(v)}</b></div>" for label, v in shown.items())
 
 
 def _swatch(colour: str, style: str) -> str:

@@ -1,7 +1,5 @@
 """Pulses drawn through a few knots, and the plot on which those are dragged."""
 
-from collections.abc import Callable
-
 import bqplot as bq
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -9,9 +7,10 @@ from scipy.interpolate import PchipInterpolator
 from octlab._checks import Array, frozen
 from octlab._palette import GREY
 from octlab.analysis.plots.axes import pulse_axis
+from octlab.analysis.plots.pulses import control_colours
 from octlab.problems import Problem
 from octlab.widgets.parts.charts.plots import Series
-from octlab.widgets.parts.charts.pulses import control_colours, on_intervals, quadratures, time_plot
+from octlab.widgets.parts.charts.pulses import on_intervals, quadratures, time_plot
 
 
 class Knots:
@@ -87,10 +86,6 @@ class KnotPlot:
     @property
     def dragged(self) -> Array:
         return np.array(self.handles.y, dtype=float) / self.axis.scale
-
-    def on_drag(self, start: Callable[[], None], end: Callable[[], None]) -> None:
-        self.handles.on_drag_start(lambda *_: start())
-        self.handles.on_drag_end(lambda *_: end())
 
     def place_handles(self, values: Array, column: int) -> None:
         """Also rescales, which must not happen under the mouse."""

@@ -4,6 +4,7 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as ipw
 import numpy as np
@@ -12,8 +13,7 @@ from octlab._checks import Array, finite_number, one_of, shown, whole_number
 from octlab.optimizers import Krotov, Optimizer
 from octlab.problems import Problem
 from octlab.widgets.dashboard.widget import Dashboard
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.populations import Populations, error_name
 from octlab.widgets.parts.charts.pulses import quadratures
 from octlab.widgets.parts.live.presence import LIVE
@@ -148,16 +148,13 @@ class PulseEditor(LiveWidget):
         self._value = controls.slider(
             "Value", "Moves that dot, also by the arrow keys", 0, -1, 1, 0.01, readout_format=".4g"
         )
-        actions = [
-            ("Undo", "Take back the last change", "undo", self.undo),
-            ("Best", "Go back to the best pulse so far", "trophy", self.restore_best),
-            ("Reset", "Put the dots back on the guess", "eraser", self.reset),
-            ("Optimise", "Give this pulse to an optimiser as its guess", "play", self._queue),
+        queue = partial(self._later, self._hand_over, "hand over")
+        buttons = [
+            self._button("Undo", "Take back the last change", "undo", self.undo),
+            self._button("Best", "Go back to the best pulse so far", "trophy", self.restore_best),
+            self._button("Reset", "Put the dots back on the guess", "eraser", self.reset),
+            self._button("Optimise", "Give this pulse to an optimiser as its guess", "play", queue),
         ]
-        buttons = []
-        for label, tooltip, icon, action in actions:
-            buttons.append(controls.button(label, tooltip, icon=icon, primary=icon == "play"))
-            self._on_click(buttons[-1], action)
         self._scores, self._below = ipw.HTML().add_class("octlab-scores"), controls.stack()
         self._knot.layout.flex, self._value.layout.flex = "1 1 150px", "3 1 220px"
         curve = [self._curve] if len(self._parts) > 1 else []
@@ -170,10 +167,9 @@ class PulseEditor(LiveWidget):
             ),
             self._below.add_class("octlab-below"),
         )
-        self._plot.on_drag(self._begin_drag, lambda: self._respond(self._end_drag))
-        self._plot.handles.observe(
-            lambda _: None if self._muted else self._respond(self._dragged), "y"
-        )
+        self._plot.handles.on_drag_start(lambda *_: self._begin_drag())
+        self._plot.handles.on_drag_end(lambda *_: self._respond(self._end_drag))
+        self._on_change(self._plot.handles, self._dragged, "y")
         self._on_change(self._curve, self._draw)
         self._on_change(self._knot, self._draw)
         self._on_change(self._value, self._slid)
@@ -243,9 +239,6 @@ class PulseEditor(LiveWidget):
             )
         self._populations.draw(columns)
         return self._scored[1]
-
-    def _queue(self) -> None:
-        self._later(self._hand_over, "hand over")
 
     def _hand_over(self) -> Optimizer:
         made = self._method(self._problem.replace(guess=self.pulses))

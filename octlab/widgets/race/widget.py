@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 import ipywidgets as ipw
 
 from octlab._checks import one_of, positive_number
 from octlab.optimizers import Optimizer
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.convergence import error_series, log_limits
 from octlab.widgets.parts.charts.plots import LinePlot, Series
 from octlab.widgets.parts.charts.populations import error_name
@@ -66,25 +66,22 @@ class Race(RunningWidget):
             "Guess the winner, press Run, then switch the x axis: does the order change?",
             [racer.opt for racer in self._racers],
         )
-        self._limit = controls.float_box("Budget", "What each may spend", budget, 0, _MOST_BUDGET)
+        self._limit = controls.float_box("Budget", "What each may spend", budget, _MOST_BUDGET)
         self._limit.layout.flex = "0 0 140px"
         self._unit = controls.dropdown("of", "What the budget counts", list(_UNITS), value=unit)
         choices = [(name, name, tip) for name, tip in _UNITS.items()]
         self._axis = controls.toggles("x axis", "What the curves are drawn against", choices)
         self._axis.value = unit
         self._error_name = error_name(self._racers[0].opt.problem)
-        self._errors = LinePlot(
-            "The error: what counts", unit, self._error_name, log_y=True, height=230
-        )
-        self._functionals = LinePlot(
-            "J_T: what each minimises", unit, "J_T", log_y=True, height=230
-        )
+        log_plot = partial(LinePlot, log_y=True, height=230)
+        self._errors = log_plot("The error: what counts", unit, self._error_name)
+        self._functionals = log_plot("J_T: what each minimises", unit, "J_T")
         for plot in (self._errors, self._functionals):
             plot.legend.layout.display = "none"
         self._table = ipw.HTML()
         self._show(
             controls.panel(
-                controls.row(*self._buttons.values(), self._limit, self._unit),
+                controls.row(*self._buttons, self._limit, self._unit),
                 controls.row(self._axis),
             ),
             self._status,
@@ -112,7 +109,6 @@ class Race(RunningWidget):
         """Start, and return at once; see `wait`. A budget that is spent already is doubled."""
         if budget is not None:
             self._limit.value = _checked_budget(budget)
-        self._clear_error()
         self._now(self._begin if budget is None or self._contenders() else self._draw)
 
     def show(self, axis: str) -> None:
@@ -176,15 +172,6 @@ class Race(RunningWidget):
         self._seen = [racer.opt.runner.present for racer in self._racers]
         for racer in self._racers:
             racer.measure(record=record)
-
-    def _follow(self) -> None:
-        if self._seen != [racer.opt.runner.present for racer in self._racers] and not self.running:
-            busy = self._presence.busy_peers()
-            self._later(self._draw if busy else self._refresh, "refresh")
-
-    def _refresh(self) -> None:
-        self._complete(record=False)
-        self._draw()
 
     def _draw(self) -> None:
         axis, errors, functionals, rows = self._axis.value, [], [], []

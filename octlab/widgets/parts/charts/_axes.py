@@ -12,6 +12,7 @@ from octlab._checks import Array
 from octlab.widgets.parts.markup import power_of_ten
 
 Limits = tuple[float | None, float | None]
+FREE: Limits = (None, None)
 
 # A diverged run can reach values whose differences overflow.
 _LARGEST = 1e150
@@ -28,9 +29,9 @@ class Axis:
         intervals: The most intervals between the ticks of a linear axis.
     """
 
-    def __init__(self, side: str, *, log: bool, limits: Limits, whole: bool = False) -> None:
-        self.log, self.limits, self.whole = log, limits, whole
-        self.intervals = 5
+    def __init__(self, side: str, limits: Limits = FREE, *, log: bool = False) -> None:
+        self.log, self.limits = log, limits
+        self.whole, self.intervals = False, 5
         self._vertical = side == "left"
         self.scale = bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
         clearance = "-3px 0" if self._vertical else "0 2px"

@@ -22,9 +22,8 @@ class Convergence:
 
     def __init__(self, error_name: str, height: int) -> None:
         self._error_name = error_name
-        self.plot = LinePlot(
-            "Convergence", "iteration", "J_T, error", log_y=True, whole_x=True, height=height
-        )
+        self.plot = LinePlot("Convergence", "iteration", "J_T, error", log_y=True, height=height)
+        self.plot.x.whole = True
         self.notes = ipw.HTML()
 
     def draw(

@@ -10,8 +10,7 @@ import numpy as np
 from octlab._checks import Array
 from octlab._palette import GREY, SERIES
 from octlab.widgets.parts import markup
-from octlab.widgets.parts.charts._axes import Axis, Limits
-from octlab.widgets.parts.controls import heading
+from octlab.widgets.parts.charts._axes import FREE, Axis, Limits
 
 _MOST_POINTS = 1200
 
@@ -27,19 +26,17 @@ class Series(NamedTuple):
 
 
 class _Plot(ipw.Box):
-    def __init__(
-        self, title: str, x_label: str, y_label: str, x: Axis, y: Axis, height: int
-    ) -> None:
-        self.x, self.y = x, y
+    def __init__(self, title: str, x_label: str, y_label: str, y: Axis, height: int) -> None:
+        self.x, self.y = Axis("bottom"), y
         y.intervals = 5 if height >= 130 else 3
         self.figure = bq.Figure(
-            axes=[x.axis, y.axis],
+            axes=[self.x.axis, y.axis],
             fig_margin={"top": 8, "bottom": 24, "left": 50, "right": 16},
             padding_y=0,
             display_toolbar=False,
             layout=ipw.Layout(width="100%", height=f"{height}px"),
         )
-        self.title = heading(title)
+        self.title = ipw.HTML(markup.text(title)).add_class("octlab-heading")
         self.x_label = ipw.HTML(markup.text(x_label)).add_class("octlab-x")
         self.y_label = ipw.HTML(markup.text(y_label)).add_class("octlab-y")
         self.legend = ipw.HTML().add_class("octlab-key")
@@ -51,10 +48,8 @@ class _Plot(ipw.Box):
         """For marks of one's own. On a log axis they take logarithms; see `Axis.place`."""
         return {"x": self.x.scale, "y": self.y.scale}
 
-    def relabel(
-        self, *, title: str | None = None, x: str | None = None, y: str | None = None
-    ) -> None:
-        for part, label in ((self.title, title), (self.x_label, x), (self.y_label, y)):
+    def relabel(self, *, title: str | None = None, x: str | None = None) -> None:
+        for part, label in ((self.title, title), (self.x_label, x)):
             if label is not None:
                 part.value = markup.text(label)
 
@@ -81,17 +76,13 @@ class LinePlot(_Plot):
         x_label: str,
         y_label: str,
         *,
-        log_x: bool = False,
         log_y: bool = False,
-        x_limits: Limits = (None, None),
-        y_limits: Limits = (None, None),
-        whole_x: bool = False,
+        x_limits: Limits = FREE,
+        y_limits: Limits = FREE,
         height: int = 180,
     ) -> None:
-        x = Axis("bottom", log=log_x, limits=x_limits, whole=whole_x)
-        super().__init__(
-            title, x_label, y_label, x, Axis("left", log=log_y, limits=y_limits), height
-        )
+        super().__init__(title, x_label, y_label, Axis("left", y_limits, log=log_y), height)
+        self.x.limits = x_limits
         self.drawn: dict[str, Series] = {}
         self.rules: list[tuple[float, str]] = []
         self.extra_marks: list[bq.Mark] = []
@@ -164,19 +155,10 @@ class BarChart(_Plot):
     """
 
     def __init__(
-        self,
-        title: str,
-        x_label: str,
-        y_label: str,
-        *,
-        y_limits: Limits = (None, None),
-        height: int = 180,
+        self, title: str, x_label: str, y_label: str, *, y_limits: Limits = FREE, height: int = 180
     ) -> None:
-        x = Axis("bottom", log=False, limits=(None, None))
-        x.axis.grid_lines = "none"
-        super().__init__(
-            title, x_label, y_label, x, Axis("left", log=False, limits=y_limits), height
-        )
+        super().__init__(title, x_label, y_label, Axis("left", y_limits), height)
+        self.x.axis.grid_lines = "none"
         self.drawn: dict[str, Array] = {}
         self._bars: list[bq.Lines] = []
 
@@ -205,11 +187,6 @@ class BarChart(_Plot):
         self.legend.value = markup.legend(
             (label, paint, "bar") for label, paint in zip(heights, paints, strict=True) if label
         )
-
-
-def steps(edges: Any, values: Any) -> tuple[Array, Array]:
-    """The x and y of a staircase with one value between each pair of edges."""
-    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
 
 
 def _set_line(line: bq.Lines, curve: Series, x: Array, y: Array) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from octlab._checks import Array, one_of
-from octlab._palette import GREY, SERIES
-from octlab.analysis.quantities.dynamics import logical_labels, propagate
+from octlab._palette import GREY
+from octlab.analysis.quantities.dynamics import fullest, logical_labels, propagate
 from octlab.problems import GateProblem, Problem
-from octlab.widgets.parts import controls as controls
+from octlab.widgets.parts import controls
 from octlab.widgets.parts.charts.plots import Series
 from octlab.widgets.parts.charts.pulses import time_plot
 
@@ -28,18 +28,16 @@ class Populations:
         self._problem = problem
         labels = logical_labels(problem)
         self._states: dict[str, Any] = {label: label for label in labels}
-        options = [(_ket(label), label) for label in labels]
+        options = [(ket(label), label) for label in labels]
+        tooltip = "The initial state of the populations. It does not change the optimisation"
         if isinstance(problem, GateProblem):
-            self._states[_SUPERPOSITION] = problem.system.goal.basis.sum(axis=1) / np.sqrt(
-                problem.d
-            )
+            basis = problem.system.goal.basis
+            self._states[_SUPERPOSITION] = basis.sum(axis=1) / np.sqrt(problem.d)
             options.append(("|+⟩", _SUPERPOSITION))
+            tooltip += ". |+⟩ is the equal superposition of the logical states"
         else:
             self._states[_OWN] = None
             options.insert(0, ("ρ(0)", _OWN))
-        tooltip = "The initial state of the populations. It does not change the optimisation"
-        if _SUPERPOSITION in self._states:
-            tooltip += ". |+⟩ is the equal superposition of the logical states"
         self.choice = controls.dropdown("Start in", tooltip, options)
         self.plot = time_plot(problem, "Populations", "population", height, y_limits=(0, 1))
         self._drawn_for: tuple[Array | None, str] = None, ""
@@ -57,9 +55,8 @@ class Populations:
         initial, problem = self.choice.value, self._problem
         dynamics = propagate(problem, columns, self._states[initial], _SMOOTH_INTERVALS)
         curves, times = dynamics.logical_populations, dynamics.times
-        largest = sorted(curves, key=lambda label: -curves[label].max())[:_MOST_CURVES]
-        kept = [label for label in curves if label in largest]
-        series = [Series(_ket(k), times, curves[k], SERIES[n]) for n, k in enumerate(kept)]
+        largest = fullest(curves, _MOST_CURVES)
+        series = [Series(ket(label), times, curve) for label, curve in largest.items()]
         if others := [curve for label, curve in curves.items() if label not in largest]:
             series.append(Series("others", times, np.sum(others, axis=0), GREY, "dotted"))
         if len(curves) < problem.dimension:
@@ -68,5 +65,5 @@ class Populations:
         self._drawn_for = columns, initial
 
 
-def _ket(label: str) -> str:
+def ket(label: str) -> str:
     return label if label.startswith("basis[") else f"|{label}⟩"

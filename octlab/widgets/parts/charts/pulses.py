@@ -1,20 +1,21 @@
 """Pulses as curves: amplitude, phase and spectrum, or one real quadrature at a time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import ipywidgets as ipw
 import numpy as np
 
 from octlab import analysis
 from octlab._checks import Array
-from octlab._palette import BLUE, GREEN, GREY, SERIES, VERMILION
-from octlab.analysis.plots import axes as axes
+from octlab._palette import GREY
+from octlab.analysis.plots import axes
+from octlab.analysis.plots.pulses import control_colours
 from octlab.problems import Drive, Problem
-from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
-from octlab.widgets.parts.charts.plots import LinePlot, Series, steps
+from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts.charts.plots import LinePlot, Series
 
-_NAMED_COLOURS = {"red": VERMILION, "blue": BLUE, "green": GREEN}
+_Curves = dict[str, tuple[Array, Array]]  # x and y, by the control's name
+
 _MOST_STAIRS = 120
 _DECADES = 3
 
@@ -34,10 +35,8 @@ class Quadrature(NamedTuple):
 
 
 def quadratures(problem: Problem) -> list[Quadrature]:
-    found = []
-    for name, term in zip(
-        problem.system.controls.names, problem.system.controls.terms, strict=True
-    ):
+    found, control_set = [], problem.system.controls
+    for name, term in zip(control_set.names, control_set.terms, strict=True):
         if isinstance(term, Drive):
             found += [Quadrature(f"Re {name}", name, False), Quadrature(f"Im {name}", name, True)]
         else:
@@ -45,27 +44,17 @@ def quadratures(problem: Problem) -> list[Quadrature]:
     return found
 
 
-def control_colours(problem: Problem) -> dict[str, str]:
-    """A control that is called "red" is drawn red."""
-    names = problem.system.controls.names
-    free = [c for c in SERIES if c not in {_NAMED_COLOURS.get(name) for name in names}]
-    return {name: _NAMED_COLOURS.get(name, free[k % len(free)]) for k, name in enumerate(names)}
-
-
 def on_intervals(problem: Problem, values: Array) -> tuple[Array, Array]:
     """The x and y of one value an interval: a staircase, unless its steps are too fine to see."""
     tlist = problem.tlist
     if np.diff(tlist).max() > np.ptp(tlist) / _MOST_STAIRS:
-        return steps(tlist, values)
+        return np.repeat(tlist, 2)[1:-1], np.repeat(values, 2)
     return problem.midpoints, values
 
 
-def time_plot(
-    problem: Problem, title: str, y_label: str, height: int, **more: tuple[float, float]
-) -> LinePlot:
-    span = float(problem.tlist[0]), float(problem.tlist[-1])
-    label, y_limits = axes.time_axis(problem).label, more.get("y_limits", (None, None))
-    return LinePlot(title, label, y_label, x_limits=span, y_limits=y_limits, height=height)
+def time_plot(problem: Problem, title: str, y_label: str, height: int, **more: Any) -> LinePlot:
+    label, span = axes.time_axis(problem).label, (float(problem.tlist[0]), float(problem.tlist[-1]))
+    return LinePlot(title, label, y_label, x_limits=span, height=height, **more)
 
 
 class PulsePlots(ipw.VBox):
@@ -73,18 +62,14 @@ class PulsePlots(ipw.VBox):
 
     def __init__(self, problem: Problem, height: int) -> None:
         self._problem, self._colours = problem, control_colours(problem)
-        self._drives = [
-            term.name for term in problem.system.controls.terms if isinstance(term, Drive)
-        ]
-        self._rate, self._frequency = (
-            axes.pulse_axis(problem, modulus=True),
-            axes.frequency_axis(problem),
-        )
+        self._drives = [part.name for part in quadratures(problem) if part.imaginary]
+        self._rate = axes.pulse_axis(problem, modulus=True)
+        self._frequency = axes.frequency_axis(problem)
         title = "Amplitude" if self._drives else "Pulse"
         self.amplitude = time_plot(problem, title, self._rate.label, height)
-        self.phase = time_plot(problem, "Phase", axes.phase_axis().label, height, y_limits=(-1, 1))
+        self.phase = time_plot(problem, "Phase", axes.PHASE.label, height, y_limits=(-1, 1))
         self.spectrum = LinePlot(
-            "Spectrum", self._frequency.label, axes.spectrum_axis().label, log_y=True, height=height
+            "Spectrum", self._frequency.label, axes.SPECTRUM.label, log_y=True, height=height
         )
         plots = [self.amplitude, *([self.phase] if self._drives else []), self.spectrum]
         for plot in plots:
@@ -111,29 +96,23 @@ class PulsePlots(ipw.VBox):
         x = omega[shown] * self._frequency.scale
         self.spectrum.draw(self._paired(*({k: (x, y[shown]) for k, y in m.items()} for m in both)))
 
-    def _paired(
-        self, guess: dict[str, tuple[Array, Array]], now: dict[str, tuple[Array, Array]]
-    ) -> list[Series]:
+    def _paired(self, guess: _Curves, now: _Curves) -> list[Series]:
         return [
             *(Series(name, *xy, self._colours[name]) for name, xy in now.items()),
             *(Series(f"{name} guess", *xy, GREY, "dotted") for name, xy in guess.items()),
         ]
 
-    def _amplitudes(self, pulses: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
-        return {
-            name: on_intervals(
-                self._problem, self._rate.scale * (abs(pulse) if name in self._drives else pulse)
-            )
-            for name, pulse in pulses.items()
-        }
+    def _amplitudes(self, pulses: dict[str, Array]) -> _Curves:
+        heights = {name: abs(p) if name in self._drives else p for name, p in pulses.items()}
+        return {k: on_intervals(self._problem, self._rate.scale * y) for k, y in heights.items()}
 
-    def _phases(self, pulses: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
+    def _phases(self, pulses: dict[str, Array]) -> _Curves:
         curves = {}
         for name, angle in analysis.phase(self._problem, pulses=pulses).items():
             if name in self._drives:
                 size = abs(pulses[name])
                 angle = np.where(size >= _FAINT_PULSE * size.max(), angle, np.nan)
-                x, y = on_intervals(self._problem, angle * axes.phase_axis().scale)
+                x, y = on_intervals(self._problem, angle * axes.PHASE.scale)
                 wraps = np.flatnonzero(abs(np.diff(y)) > 1.5) + 1
                 curves[name] = np.insert(x, wraps, x[wraps]), np.insert(y, wraps, np.nan)
         return curves

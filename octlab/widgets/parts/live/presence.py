@@ -22,7 +22,7 @@ def running_cell() -> str | None:
 
 @dataclass(eq=False)
 class Presence:
-    runners: set[Runner]
+    runners: list[Runner]
     worker: Worker
     is_iterating: Callable[[], bool]
     halt: Callable[[], None]
@@ -49,7 +49,8 @@ class Presence:
             peer.follow()
 
     def _peers(self) -> list["Presence"]:
-        return [other for other in _all() if other is not self and self.runners & other.runners]
+        own = set(self.runners)
+        return [other for other in _all() if other is not self and own.intersection(other.runners)]
 
 
 # By the id of the widget.

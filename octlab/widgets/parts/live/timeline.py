@@ -17,9 +17,8 @@ class Timeline:
 
     def __init__(self, opt: Optimizer) -> None:
         self._opt = opt
-        self._past: tuple[Snapshot, Snapshot] | None = (
-            None  # with the present that it was seen from
-        )
+        # The snapshot on show, with the present that it was seen from.
+        self._past: tuple[Snapshot, Snapshot] | None = None
         self.previous: Optimizer | None = None
 
     @property

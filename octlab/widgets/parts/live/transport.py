@@ -9,7 +9,7 @@ import ipywidgets as ipw
 from octlab import _interrupts
 from octlab._checks import positive_number, shown
 from octlab.optimizers import Optimizer
-from octlab.widgets.parts import controls as controls
+from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets.parts import markup
 from octlab.widgets.parts.live.widget import LiveWidget
 from octlab.widgets.parts.live.worker import Job
@@ -37,19 +37,18 @@ class RunningWidget(LiveWidget):
 
     def __init__(self, question: str, caption: str, optimizers: Sequence[Optimizer]) -> None:
         super().__init__(question, caption, optimizers)
-        self._buttons = {
-            "Run": controls.button("Run", "Go on in the background", icon="play", primary=True),
-            "Pause": controls.button("Pause", "Stop at the last whole iteration", icon="pause"),
-            "Step": controls.button("Step", "Do one iteration", icon="step-forward"),
-            "Reset": controls.button("Reset", "Go back to the guess", icon="undo"),
-        }
+        self._buttons = [
+            self._button("Run", "Go on in the background", "play", self._start),
+            self._button("Pause", "Stop at the last whole iteration", "pause", self._halt),
+            self._button(
+                "Step", "Do one iteration", "step-forward", lambda: self._later(self._one_step())
+            ),
+            self._button("Reset", "Go back to the guess", "undo", self._ask_to_start_over),
+        ]
         self._status = ipw.HTML().add_class("octlab-status")
         self._status_lock = threading.Lock()
         self._is_pausing = False
-        self._on_click(self._buttons["Run"], self._start)
-        self._on_click(self._buttons["Pause"], self._halt)
-        self._on_click(self._buttons["Step"], lambda: self._later(self._one_step()))
-        self._on_click(self._buttons["Reset"], self._ask_to_start_over)
+        self._seen: list[Snapshot] = []  # one an optimiser, as `_complete` last found them
 
     @property
     def running(self) -> bool:
@@ -138,6 +137,16 @@ class RunningWidget(LiveWidget):
         self._complete(record=True)
         self._draw()
         self._presence.tell_peers()
+
+    def _follow(self) -> None:
+        if self._seen != [runner.present for runner in self._presence.runners] and not self.running:
+            # While another widget runs the optimiser, the slow parts would only hold it up.
+            busy = self._presence.busy_peers()
+            self._later(self._draw if busy else self._refresh, "refresh")
+
+    def _refresh(self) -> None:
+        self._complete(record=False)
+        self._draw()
 
     def _show_status(self) -> None:
         with self._status_lock:

@@ -22,7 +22,7 @@ class LiveWidget(LabWidget):
     def __init__(self, question: str, caption: str, optimizers: Sequence[Optimizer] = ()) -> None:
         self._worker, self._thread_flags = Worker(), threading.local()
         self._cancellation = _interrupts.Cancellation()
-        runners = {opt.runner for opt in optimizers}
+        runners = [opt.runner for opt in optimizers]
         self._presence = Presence(
             runners, self._worker, self._is_iterating, self._halt, self._follow, self._retire
         )
@@ -119,8 +119,8 @@ class LiveWidget(LabWidget):
             self._halt()
             raise
 
-    def _keep_doing(self, job: Job) -> bool:
-        """Repeat `job` until `_halt` or an exception. Returns False if it is under way already."""
+    def _keep_doing(self, job: Job) -> None:
+        """Repeat `job` until `_halt` or an exception, unless a job is being repeated already."""
 
         def halting() -> None:
             try:
@@ -129,4 +129,4 @@ class LiveWidget(LabWidget):
                 self._show_error(error)
                 self._halt()
 
-        return self._worker.repeat(self._cancellable(halting))
+        self._worker.repeat(self._cancellable(halting))
