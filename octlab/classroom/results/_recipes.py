@@ -28,15 +28,11 @@ def _rydberg(
     case: str, lambda_a: float, lengths: tuple[int, int, int, int], **keywords: float | None
 ) -> dict[str, Recipe]:
     problem = partial(models.rydberg, variant="figures", **keywords)  # type: ignore[arg-type]
-    sets = {
-        "full": ("full", None),
-        "3": ("3", None),
-        "2": ("2", None),
-        "2_weighted": ("2", (10, 1)),
-    }
+    sets = {name: (name, None) for name in ("full", "3", "2")}
+    choices = {**sets, "2_weighted": ("2", (10, 1))}
     return {
         f"rydberg_{case}_{name}": Recipe(problem, *choice, lambda_a, length)
-        for (name, choice), length in zip(sets.items(), lengths, strict=True)
+        for (name, choice), length in zip(choices.items(), lengths, strict=True)
     }
 
 

@@ -17,6 +17,7 @@ from octlab.problems import GateProblem
 
 MILESTONE = 1e-2
 
+_CURVES = ("iteration", "propagations", "error", "J_T")
 _SHIPPED = Path(__file__).with_name("data")
 
 
@@ -77,17 +78,13 @@ def stored(name: str, *, folder: str | os.PathLike[str] | None = None) -> Stored
     problem = RECIPES[name].problem()
     with np.load(path) as data:
         pulses = dict(zip(problem.guess, data["pulses"], strict=True))
-        curves = (data[key] for key in ("iteration", "propagations", "error", "J_T"))
-        return StoredRun(name, problem, pulses, *curves)
+        return StoredRun(name, problem, pulses, *(data[key] for key in _CURVES))
 
 
 def write_result(path: Path, opt: Optimizer) -> None:
     _ = opt.error
     history = opt.history
     evaluated = np.isfinite(history.error)
-    arrays: dict[str, Any] = {
-        key: getattr(history, key)[evaluated]
-        for key in ("iteration", "propagations", "error", "J_T")
-    }
+    arrays: dict[str, Any] = {key: getattr(history, key)[evaluated] for key in _CURVES}
     with atomic_write(path) as file:
         np.savez_compressed(file, pulses=np.array(list(opt.pulses.values())), **arrays)

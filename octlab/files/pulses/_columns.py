@@ -92,11 +92,8 @@ def find_units(
         role: _unit(header, index, QUANTITY[role], given[QUANTITY[role]])
         for role, index in positions.items()
     }
-    if (
-        "im" in found
-        and found["re"] != found["im"]
-        and {None, ARBITRARY} & {found["re"], found["im"]}
-    ):
+    of_parts = {found["re"], found["im"]} if "im" in found else set()
+    if len(of_parts) == 2 and of_parts & {None, ARBITRARY}:
         raise Unreadable(
             "only one of the real and imaginary parts has a unit. Pass amplitude_unit=.",
             header.line,

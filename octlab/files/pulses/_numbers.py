@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -51,15 +52,11 @@ def check_last_cell(column: Sequence[Cell]) -> None:
         )
 
 
-def _cells(columns: Sequence[Sequence[Cell]]) -> Iterator[Cell]:
-    return (cell for row in zip(*columns, strict=True) for cell in row)
-
-
 def _decimal_mark(columns: Sequence[Sequence[Cell]], delimiter: str) -> str:
     certain: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
     has_groups = has_integers = False
-    for cell in _cells(columns):
+    for cell in chain.from_iterable(zip(*columns, strict=True)):
         text = cell[1]
         marks = re.findall("[.,]", text)
         if not marks:

@@ -28,8 +28,6 @@ from octlab.files.pulses._text import MAX_BYTES, Unreadable, read_lines
 from octlab.files.pulses._untimed import find_any_header
 from octlab.problems import Problem
 
-__all__ = ["read_pulse", "write_pulse"]
-
 _SHORTEST_NS = 1e-3
 
 
@@ -213,18 +211,16 @@ def _pulse(
     for column in columns.values():
         refuse(~np.isfinite(column), "a number is too large to convert to the unit of the result.")
     times = columns["time"]
-    names_time = any(label.role == "time" for label in header.labels)
-    refuse(
-        np.append(False, times[1:] <= times[:-1]),
+    cause = (
         "times must increase, but this one is no later than the one before. Check the order of "
         "rows and columns, and that the times were saved with enough digits."
-        + (
-            ""
-            if names_time
-            else f" Or has the file no time column? {STEP_HINT}, with columns=['re', 'im'] or "
-            "['amplitude', 'phase']."
-        ),
     )
+    if not any(label.role == "time" for label in header.labels):
+        cause += (
+            f" Or has the file no time column? {STEP_HINT}, with columns=['re', 'im'] or "
+            "['amplitude', 'phase']."
+        )
+    refuse(np.append(False, times[1:] <= times[:-1]), cause)
     if "phase" in columns:
         if units["phase"] is None:
             refuse(

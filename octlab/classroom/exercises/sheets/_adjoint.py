@@ -13,7 +13,6 @@ from octlab.classroom.exercises.sheets._physics import between
 from octlab.classroom.exercises.sheets._results import close
 
 SHEET = Sheet()
-_NOT_DUAL = "⟨σ, Lρ⟩ and ⟨L†σ, ρ⟩ differ for your L†."
 
 
 @SHEET.exercise(
@@ -39,6 +38,7 @@ def _compare_adjoint(got: Array, H: Array, A: Array, sigma: Array) -> None:
         return _physics.dual(partial(theory.liouvillian, H, jumps), sigma)
 
     right, forward = dual(H, A), theory.liouvillian(H, [A], sigma)
+    where = "The dissipator by itself is right." if H.any() else "Here H = 0, so look at the rest."
     _results.compare(
         got,
         right,
@@ -55,14 +55,9 @@ def _compare_adjoint(got: Array, H: Array, A: Array, sigma: Array) -> None:
             ),
             "This belongs to the complex conjugate of A. A dagger conjugates, as well as "
             "transposing.": dual(H, A.conj()),
-            "The rate comes out squared. A holds only its root.": (dual(H, A * np.linalg.norm(A))),
+            "The rate comes out squared. A holds only its root.": dual(H, A * np.linalg.norm(A)),
         },
-        _NOT_DUAL
-        + (
-            " The dissipator by itself is right."
-            if H.any()
-            else " Here H = 0, so look at the rest."
-        ),
+        f"⟨σ, Lρ⟩ and ⟨L†σ, ρ⟩ differ for your L†. {where}",
     )
 
 

@@ -84,9 +84,8 @@ def _eliminated(effective_hamiltonian: Answer, rng: Generator) -> str:
         right = (turn * energies[slow]) @ turn.conj().T
         require(close(got, got.conj().T), "A Hamiltonian must be Hermitian.")
         shifts = np.diag(right.diagonal())
-        if close(np.abs(got), np.abs(right), 1e-2) and close(
-            got.diagonal(), shifts.diagonal(), 1e-2
-        ):
+        has_right_sizes = close(np.abs(got), np.abs(right), 1e-2)
+        if has_right_sizes and close(got.diagonal(), right.diagonal(), 1e-2):
             other = "Only the phase of the coupling is wrong. Follow the path from |r⟩ to |0⟩."
         else:
             other = "This does not give the two slow eigenstates of the three-level atom."
