@@ -39,4 +39,4 @@ def test_the_command_works_outside_the_checkout(source, tmp_path):
     call(command, "init", "course", **away)
     handed_out = {path.name for path in (tmp_path / "course").glob("*.ipynb")}
     assert handed_out == {path.name for path in (ROOT / "notebooks").glob("*.ipynb")}
-    assert list(site.glob("octlab/widgets/*.css"))
+    assert list(site.glob("octlab/widgets/parts/*.css"))
