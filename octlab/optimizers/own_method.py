@@ -52,7 +52,7 @@ class OwnMethod(Method):
                 memory = plain_copy("memory", memory)
             except Exception as error:
                 lines = traceback.extract_tb(error.__traceback__)[1:2]
-                where = "".join(f", at `{f.line}`" for f in lines if f.name == "advance" and f.line)
+                where = "".join(f", at “{f.line}”" for f in lines if f.name == "advance" and f.line)
                 error.add_note(
                     f"That came from {self._name}{where}. The optimiser is still at iteration "
                     f"{old.iteration}."

@@ -325,7 +325,7 @@ class Faulty(Adam):
 @pytest.mark.parametrize(
     ("fault", "error", "message"),
     [
-        (lambda x, memory: memory["typo"], KeyError, r"'typo'\n.* at `return self\.fault"),
+        (lambda x, memory: memory["typo"], KeyError, r"'typo'\n.* at “return self\.fault"),
         (lambda x, _: None, TypeError, r"advance\(...\) must be 20 real numbers .* was None"),
         (lambda x, _: x * np.nan, ValueError, r"advance\(...\) must be finite, .* was nan"),
         (lambda x, _: x + np.inf, ValueError, "must be finite, .* was inf"),
@@ -392,6 +392,7 @@ def test_the_dashboard_runs_branches_resets_and_saves(problem, folder):
     use(dashboard, "Step")
     assert_same_run(dashboard.previous, after(8, Annealing(problem())))
     assert_same_run(load(dashboard.save(), method=Annealing), after(4, Annealing(problem())))
+    assert ", method=Annealing)." in text(dashboard._view.saved)
     use(dashboard, "Reset")
     assert_same_run(opt, Annealing(problem()))
 
@@ -423,6 +424,19 @@ def test_a_race_against_krotov():
     assert_same_run(racers["mine"], after(6, Momentum(qubit())))
     assert "has the lowest gate error" in text(race._status)
     assert "rose" not in text(race._table)
+
+
+def test_a_method_that_raises_drops_out_of_a_race_and_the_others_finish():
+    class Typo(Optimizer):
+        def advance(self, x, memory):
+            return memory["typo"] if self.iteration == 2 else 0.9 * x
+
+    racers = {"mine": Typo(qubit()), "Krotov": Krotov(qubit(), lambda_a=2)}
+    race = Race(racers, budget=5, unit="iterations", pace=None)
+    use(race, "Run")
+    assert [opt.iteration for opt in racers.values()] == [2, 5]
+    assert "mine: KeyError: 'typo'" in text(race._status)
+    assert "failed" in text(race._table)
 
 
 def test_the_pulse_editor_hands_over_and_the_iteration_view_refuses():

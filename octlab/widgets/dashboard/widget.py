@@ -153,7 +153,9 @@ class Dashboard(RunningWidget):
 
     def _save(self, name: _saving.Name) -> Path:
         path = _saving.save_run(self._opt, name)
-        self._view.saved.value = markup.note(f"Saved. Open it with octlab.load({str(path)!r}).")
+        method = f", method={type(self._opt).__name__}" * self._opt.runner.method.is_own
+        call = f"octlab.load({str(path)!r}{method})"
+        self._view.saved.value = markup.note(f"Saved. Open it with {call}.")
         return path
 
     def _export(self, name: _saving.Name) -> list[Path]:

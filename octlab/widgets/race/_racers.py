@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from octlab._checks import shown
+from octlab._checks import described, shown
 from octlab._palette import SERIES
 from octlab.optimizers import Optimizer, Stop
 from octlab.optimizers.history import Record
@@ -43,7 +43,11 @@ class Racer:
         return self.opt.iteration if unit == "iterations" else getattr(self.record, unit)
 
     def step(self) -> None:
-        stop = self.opt.runner.step()
+        try:
+            stop = self.opt.runner.step()
+        except Exception as error:
+            # One student's typo must not end the race for the rest.
+            stop = Stop("failed", described(error))
         self._stop = self.opt.runner.present, stop
 
     def measure(self, *, record: bool) -> None:

@@ -144,7 +144,7 @@ def _complex_drive(drive_update: Answer, rng: Generator) -> str:
             if close(got.real, right.real)
             else "This is not the step that finite differences give, even in its real part.",
         )
-    return "C complex drive is two real controls, which is how `octlab.Drive` treats it."
+    return "A complex drive is two real controls, which is how `octlab.Drive` treats it."
 
 
 def _gain(C: Array, sigma: Array, rho: Array, Omega: complex) -> float:
