@@ -17,7 +17,7 @@ import pytest
 import octlab
 from octlab import Grape, Krotov, OptimizationWarning, models
 from octlab.classroom import Exercise, check, grade
-from octlab.engine import propagator, sweeps
+from octlab.engine import launch, propagator, sweeps
 from octlab.widgets import Dashboard, Race
 from tests.systems import assert_same_run
 
@@ -37,12 +37,15 @@ def endless(monkeypatch):
                 while not arguments[-1].stop[0]:
                     kernel(*arguments)
                 return None
-            place = {"forward": 2, "backward": 1}[name]
-            h, substeps, *rest = arguments[place:]
+            first, *rest = arguments
             begun.set()
-            return kernel(*arguments[:place], h / 10**10, substeps * 10**10, *rest)
+            if name == "forward":
+                longer = first._replace(h=first.h / 10**10, substeps=first.substeps * 10**10)
+                return kernel(longer, *rest)
+            h, substeps, *rest = rest
+            return kernel(first, h / 10**10, substeps * 10**10, *rest)
 
-        monkeypatch.setattr(propagator, "_SHORT_SWEEP", 0)
+        monkeypatch.setattr(launch, "_SHORT_SWEEP", 0)
         monkeypatch.setattr(sweeps, name, stretched)
         return begun
 

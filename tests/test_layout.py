@@ -5,7 +5,7 @@ import ast
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PUBLIC = {"octlab.shapes", "octlab.units"}
+PUBLIC = {"octlab.penalties", "octlab.shapes", "octlab.units"}
 
 
 def dotted(path):

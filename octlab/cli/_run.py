@@ -88,7 +88,13 @@ def _saved_run(options: Namespace) -> Path | None:
 
 
 def _resumed(source: Path, options: Namespace) -> Optimizer:
-    opt = load(source)
+    try:
+        opt = load(source)
+    except TypeError as error:
+        raise TypeError(
+            f"--resume must name a run that needs no code of yours, but {str(source)!r} does. "
+            f"Open it in Python, where octlab.load says: {error}"
+        ) from None
     if options.model and not (opt.problem.name or "").lower().startswith(options.model):
         raise ValueError(
             f"MODEL must be that of the saved run, {opt.problem.name!r}, or left out, "

@@ -22,6 +22,9 @@ from octlab.problems.system import Plant
 # On 30 even intervals the default shape begins at a quarter.
 _SMOOTH_EDGE = 0.26
 
+# A part of a guess's power. Its amplitude has then changed by a thousandth.
+_NOTICEABLE_LOSS = 1e-6
+
 
 class Problem(Summarised, ABC):
     """The base of `GateProblem`, `StateProblem` and `Ensemble`. A problem never changes.
@@ -185,7 +188,7 @@ class Problem(Summarised, ABC):
                 text += f", bandwidth {term.bandwidth:.3g}{rate}"
             rows.append((type(term).__name__.lower(), text))
         for name, part in self.system.controls.lost.items():
-            if part > 1e-12:
+            if part >= _NOTICEABLE_LOSS:
                 text = f"The guess of {name} lost {100 * part:.3g} % of its power to fit its band."
                 rows.append(("note", text))
         rows += self._abrupt_edges()

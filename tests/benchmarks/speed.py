@@ -39,6 +39,7 @@ def peer_python(folder):
 
 def run_peer(python, opt):
     problem, objective = opt.problem, opt.runner.present.objective
+    (member,) = objective.members
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "problem.npz"
         np.savez(
@@ -49,8 +50,8 @@ def run_peer(python, opt):
             guesses=problem.system.controls.guess.T,
             shape=problem.controls[0].shape,
             c_ops=[A.full() for A in problem.c_ops],
-            initial=objective.initial,
-            costates=objective.costates,
+            initial=member.initial,
+            costates=objective.costates(member, member.initial),
             lambda_a=LAMBDA_A,
         )
         # -P keeps this folder's modules from hiding any of the peer's.
@@ -64,7 +65,7 @@ def time_mesolve(opt):
     problem = opt.problem
     H, c_ops = problem.hamiltonian(), problem.c_ops
     start = time.perf_counter()
-    for rho in opt.runner.present.objective.initial:
+    for rho in opt.runner.present.objective.members[0].initial:
         state = qutip.Qobj(rho, dims=problem.drift.dims)
         qutip.mesolve(H, state, problem.tlist, c_ops=c_ops, options={"store_states": False})
     return time.perf_counter() - start

@@ -221,7 +221,7 @@ def test_a_vector_too_large_to_propagate_spoils_nothing():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Landscape(X), "problem must be a GateProblem or a StateProblem"),
+        (lambda: Landscape(X), "problem must be a GateProblem, a StateProblem or an Ensemble"),
         (lambda: Landscape(models.qubit(), states="4"), "states must be one of"),
         (lambda: Landscape(models.qubit(), weights=[1, 1]), "weights must"),
         (lambda: Landscape(transfer(), states="3"), "states must be left out"),

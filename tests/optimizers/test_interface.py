@@ -10,6 +10,7 @@ import qutip
 
 import octlab
 from octlab import Control, Drive, Grape, Krotov, OptimizationWarning, models
+from octlab.engine import launch
 from octlab.optimizers import running, snapshot
 from tests.systems import assert_same_run, random_gate_problem
 
@@ -109,8 +110,7 @@ def test_a_start_without_gradient_is_named_at_once(method, control):
 @pytest.mark.parametrize("sweeps", [3, 4, 7])
 def test_ctrl_c_leaves_the_last_complete_iteration(method, sweeps, monkeypatch):
     opt = busy_run(method, 2)
-    propagator, calls = opt.problem.system.propagator, itertools.count(1)
-    forward = propagator.forward
+    forward, calls = launch.forward, itertools.count(1)
 
     def interrupted(*arguments, **keywords):
         result = forward(*arguments, **keywords)
@@ -118,7 +118,7 @@ def test_ctrl_c_leaves_the_last_complete_iteration(method, sweeps, monkeypatch):
             raise KeyboardInterrupt
         return result
 
-    monkeypatch.setattr(propagator, "forward", interrupted)
+    monkeypatch.setattr(launch, "forward", interrupted)
     assert opt.run(50).reason == "interrupted"
     assert_same_run(opt, busy_run(method, opt.iteration))
     opt.run(12 - opt.iteration, progress=False)

@@ -98,7 +98,7 @@ MISTAKES = {
     "initial must be.*negative eigenvalue": lambda: transfer(np.diag([2, -1])),
     "initial must be.*not Hermitian": lambda: transfer([[1, 1], [0, 0]]),
     "pulses must use the names of the controls, 'x', but had 'y'": lambda: gate().error({"y": 1}),
-    "problem must be a GateProblem or a StateProblem": lambda: Grape(models.qubit),
+    "problem must be a GateProblem, a StateProblem or an Ensemble": lambda: Grape(models.qubit),
     "states must be one of '2', '3'.*but was 'all'": lambda: Krotov(gate(), states="all"),
     r"states\[1\] must be a normalised ket or a density": lambda: Krotov(
         gate(), states=[[1, 0], Z]

@@ -43,26 +43,13 @@ def save(opt: Optimizer, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(opt, Optimizer):
         raise TypeError(f"opt must be an optimiser, such as Krotov, but was {shown(opt)}.")
-    kept, data, is_own = (
-        opt.runner.kept(_CHECKPOINT_BYTES),
-        Pool(),
-        type(opt) not in _METHODS.values(),
-    )
-    attributes, asked_for = {}, []
-    for name, value in opt.__getstate__()[1].items() if is_own else ():
-        try:
-            attributes[name] = encode(plain_copy(name, value), data)
-        except TypeError:
-            asked_for.append(name)
+    kept, data = opt.runner.kept(_CHECKPOINT_BYTES), Pool()
+    method = _encode_method(opt, data)
     problem_header, problem_arrays = encode_problem(opt.problem, data)
     header, arrays = encode_states(kept.snapshots, data)
     header["data"], arrays["data"] = joined(data)
-    header |= {
+    header |= method | {
         "written_by": f"octlab {__version__}",
-        "method": type(opt).__name__,
-        "is_own": is_own,
-        "attributes": attributes,
-        "asked_for": asked_for,
         "problem": problem_header,
         "changes": list(kept.changes.items()),
     }
@@ -107,6 +94,16 @@ def load(
     return opt
 
 
+def keywords_to_load(opt: Optimizer) -> dict[str, str]:
+    """Those that `load` needs for this run, each with a reminder of its value."""
+    method, problem = _encode_method(opt, Pool()), encode_problem(opt.problem, Pool())[0]
+    functions = formula_keywords(problem) + method["asked_for"]
+    functions += ["functional"] * bool(opt.runner.present.objective.functional)
+    return ({"method": method["method"]} if method["is_own"] else {}) | dict.fromkeys(
+        functions, "..."
+    )
+
+
 def write_history(path: str | os.PathLike[str], history: History | Optimizer) -> None:
     """Write a history as CSV, a row an iteration. A value that was not evaluated stays empty."""
     if isinstance(history, Optimizer):
@@ -125,6 +122,17 @@ def write_history(path: str | os.PathLike[str], history: History | Optimizer) ->
         for n, numbers in enumerate(zip(*(c.tolist() for c in columns.values()), strict=True))
     ]
     write_table(path, [*columns, "changed to"], rows)
+
+
+def _encode_method(opt: Optimizer, data: Pool) -> dict[str, Any]:
+    is_own, attributes, asked_for = type(opt) not in _METHODS.values(), {}, []
+    for name, value in opt.__getstate__()[1].items() if is_own else ():
+        try:
+            attributes[name] = encode(plain_copy(name, value), data)
+        except TypeError:
+            asked_for.append(name)
+    name = type(opt).__name__
+    return {"method": name, "is_own": is_own, "attributes": attributes, "asked_for": asked_for}
 
 
 def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) -> type[Optimizer]:
