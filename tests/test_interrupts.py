@@ -20,6 +20,7 @@ from octlab.classroom import Exercise, check, grade
 from octlab.engine import propagator, sweeps
 from octlab.widgets import Dashboard, Race
 from tests.systems import assert_same_run
+from tests.widgets.problems import control
 
 
 @pytest.fixture
@@ -105,7 +106,7 @@ def test_a_widget_stops_inside_a_sweep(kind, start, end, endless):
     widget = WIDGETS[kind](opt)
     widget.wait()
     begun = endless("backward")
-    widget._buttons[start].click()
+    control(widget, start).click()
     if end == "interrupt":
         with interrupt_after(begun), pytest.raises(KeyboardInterrupt):
             widget.wait()

@@ -23,6 +23,7 @@ from ipywidgets.widgets.widget import _instances
 
 import octlab
 from octlab.widgets import Dashboard, PulseEditor
+from tests.widgets.problems import control
 
 ROUNDS = 3
 PAUSES = 12
@@ -66,7 +67,7 @@ def pause_waits(states):
         dashboard.run()
         time.sleep(delay)
         start = time.perf_counter()
-        dashboard._buttons["Pause"].click()
+        control(dashboard, "Pause").click()
         while "Paused" not in dashboard._status.value:
             time.sleep(0.005)
         waits.append(time.perf_counter() - start)
