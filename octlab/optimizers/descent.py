@@ -25,8 +25,8 @@ _LARGEST_MOVE = 2.0
 _NEAR = 0.01
 _MOST_HOLDS = 3
 
-# A key of the memory. A run saved in version 1 of the format keeps to plain projection
-# on the bounds, because rewinding must recompute the iterations that it had.
+# A key of the memory. A run saved in version 1 of the format keeps to plain projection on the
+# bounds, and to its own line search, because rewinding must recompute the iterations that it had.
 PLAIN_PROJECTION = "plain_projection"
 
 # The test of a minimum turns the state by about this angle, and descends for this long.
@@ -133,11 +133,14 @@ class Descent(Method):
             return None
         longest = _LARGEST_MOVE / reach
         too_short, too_long, length, best = 0.0, math.inf, min(1.0, longest), None
+        lowest = 0.0
         for _ in range(_MOST_TRIALS):
             trial = self._trial(old, x, length * direction)
             promised = math.inf if trial is None else np.vdot(gradient, trial - x)
             change = self.landscape.value(trial) - old.score.total if promised < 0 else math.inf
-            if change < _DECREASE * promised < 0:
+            if change < _DECREASE * promised < 0 and change < lowest:
+                # A longer trial that ends higher has crossed a ridge, such as a whole Rabi cycle.
+                lowest = 0.0 if PLAIN_PROJECTION in old.memory else change
                 best = walk.point, self.landscape.gradient(trial)
                 is_steep = np.vdot(best[1], trial - x) < _FLATTENING * promised
                 if not is_steep or length >= longest or too_long < math.inf:

@@ -45,6 +45,13 @@ def test_a_resumed_run_is_the_same_as_an_unbroken_one(again):
     assert_same_run(octlab.load("run.npz"), unbroken)
 
 
+def test_a_run_that_needs_a_users_function_is_left_to_python(capsys):
+    opt = octlab.Grape(octlab.models.qubit(), functional=lambda finals: finals[0, 0, 0].real)
+    octlab.save(opt, "run.npz")
+    assert run("--resume run.npz") == 2
+    assert re.search("needs no code of yours, .* which is functional", capsys.readouterr().err)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -1,9 +1,11 @@
 """Well-known results that need a laboratory's constraints."""
 
+from functools import partial
+
 import numpy as np
 import qutip
 
-from octlab import Control, Drive, Ensemble, Formula, GateProblem, StateProblem, models
+from octlab import Control, Drive, Ensemble, Formula, GateProblem, StateProblem, models, theory
 from octlab.units import MHz
 
 X, Y, Z = qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()
@@ -53,7 +55,8 @@ def drag(t, amplitude, beta, detuning):
 
 
 def drag_x():
-    return transmon_x(6, Formula(drag, amplitude=np.pi / 3, beta=0, detuning=0))
+    """It starts from the textbook's values: an area of π, and β = 1/anharmonicity."""
+    return transmon_x(6, Formula(drag, amplitude=np.pi / 3, beta=-1 / (250 * MHz), detuning=0))
 
 
 def smooth_rydberg():
@@ -84,3 +87,9 @@ def ladder():
         Control((A + A.dag()) / 2, bump, name=name, bound=4) for name, A in couplings.items()
     ]
     return StateProblem(0, controls, np.linspace(0, 10, 201), low, high)
+
+
+def distance_from_the_gate(problem):
+    """J_dist of the three states, as a functional."""
+    initial = theory.state_set("3", problem.d)
+    return partial(theory.J_dist, problem.target.full(), initial)

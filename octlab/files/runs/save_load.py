@@ -99,9 +99,8 @@ def keywords_to_load(opt: Optimizer) -> dict[str, str]:
     method, problem = _encode_method(opt, Pool()), encode_problem(opt.problem, Pool())[0]
     functions = formula_keywords(problem) + method["asked_for"]
     functions += ["functional"] * bool(opt.runner.present.objective.functional)
-    return ({"method": method["method"]} if method["is_own"] else {}) | dict.fromkeys(
-        functions, "..."
-    )
+    own = {"method": method["method"]} if method["is_own"] else {}
+    return own | dict.fromkeys(functions, "...")
 
 
 def write_history(path: str | os.PathLike[str], history: History | Optimizer) -> None:

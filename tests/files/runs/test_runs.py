@@ -10,6 +10,7 @@ import qutip
 import octlab
 from octlab import Grape, Krotov, load, models, save
 from octlab.files.runs import _archive, save_load
+from tests.laboratory.mixtures import chirp, curved, ripple
 from tests.optimizers.own_methods import Momentum, Scheduled
 from tests.systems import assert_same_run, random_gate_problem
 
@@ -92,6 +93,48 @@ def test_a_run_of_a_users_method_opens_with_its_memory_attributes_and_seed():
     opt = load(sample, method=Scheduled, schedule=lambda n: 2 / n)
     assert opt.noise.tolist() == [0.005, 0.01]
     assert_is_the_sample(opt, sample)
+
+
+@pytest.mark.parametrize(
+    ("name", "functions"),
+    [
+        ("lab_v2_formula", {"complex": chirp, "functional": curved}),
+        ("lab_v2_band", {}),
+        ("lab_v2_krotov", {}),
+    ],
+)
+def test_a_run_with_a_laboratorys_constraints_opens_whole(name, functions):
+    opt = load(SAMPLES / f"{name}.npz", **functions)
+    expected = json.loads((SAMPLES / f"{name}.json").read_text(encoding="utf-8"))
+    np.testing.assert_equal(opt.history.total, expected["total"][:5])
+    assert opt.problem.error(opt.pulses) == pytest.approx(expected["error"], abs=1e-7)
+    assert {k: np.asarray(v).tolist() for k, v in opt.parameters.items()} == expected["parameters"]
+    opt.rewind(2)
+    opt.run(4)
+    np.testing.assert_allclose(opt.history.total, expected["total"], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("functions", "message"),
+    [
+        ({}, "could not hold, which is complex, functional, but were missing"),
+        ({"complex": chirp}, "which is complex, functional, but were complex"),
+        ({"complex": ripple, "functional": curved}, "complex must be the function of the Formula"),
+        (
+            {"complex": lambda t, size, rate: 2 * chirp(t, size, rate), "functional": curved},
+            "complex must be the function .* gave another guess",
+        ),
+        (
+            {"complex": lambda t, size, rate: chirp(t, size, 0.3), "functional": curved},
+            "complex must be the function .* gave other pulses for iteration 4",
+        ),
+        ({"complex": chirp, "functional": 1}, "functional must be a function, but was 1"),
+        ({"complex": chirp, "functional": len}, "functional must be the function .* but gave 3"),
+    ],
+)
+def test_a_missing_or_wrong_function_is_named(functions, message):
+    with pytest.raises(TypeError, match=message):
+        load(SAMPLES / "lab_v2_formula.npz", **functions)
 
 
 def assert_is_the_sample(opt, sample):
