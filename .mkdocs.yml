@@ -24,6 +24,7 @@ nav:
       - Your own system: your-own-system.md
       - Optimisers: optimizers.md
       - Your own optimiser: own_method.md
+      - Gates for a laboratory: laboratory.md
       - Analysis and scans: analysis.md
       - Files: files.md
       - The command: command.md

@@ -54,7 +54,8 @@ def test_with_a_bound_grape_ends_where_a_constrained_solver_does(bound):
         pulse = land.pulses(x)["x"]
         return np.append(pulse - bound[0], bound[1] - pulse)
 
-    problem = flip(lambda t: 0.2 * sine(1)(t), bandwidth=6 * LOWEST, bound=bound)
+    # A symmetric guess would end on a saddle.
+    problem = flip(lambda t: 0.02 * t * sine(1)(t), bandwidth=6 * LOWEST, bound=bound)
     land, opt = Landscape(problem), Grape(problem)
     opt.run(200, progress=False)
     inside = {"type": "ineq", "fun": room}
