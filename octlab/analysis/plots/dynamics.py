@@ -11,7 +11,7 @@ from octlab._checks import Array, shown
 from octlab._palette import GREY
 from octlab.analysis.plots.figure import Plot, by_label, finish_in_time, literal, next_style, panel
 from octlab.analysis.quantities.dynamics import Dynamics, fullest, propagate
-from octlab.analysis.quantities.source import Source, resolve
+from octlab.analysis.quantities.source import Source, resolve_single
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,8 +50,8 @@ def plot_populations(
     else:
         curves = _chosen(evolved, levels)
     if leakage is None:
-        size, d = evolved.problem.system.goal.basis.shape
-        leakage = d < size and levels is None and not total
+        has_other_levels = len(evolved.logical_populations) < evolved.problem.dimension
+        leakage = has_other_levels and levels is None and not total
     plot = panel(ax, 2.8)
     for label, curve in curves.items():
         look = next_style(plot.ax)
@@ -107,7 +107,7 @@ def plot_expectation(
 
 def _evolved(source: Source | Dynamics, initial: Any, pulses: Any) -> Dynamics:
     if not isinstance(source, Dynamics):
-        return propagate(*resolve(source, pulses), initial, _SMOOTH)
+        return propagate(*resolve_single(source, pulses), initial, _SMOOTH)
     if initial is not None or pulses is not None:
         raise TypeError(
             "initial and pulses must be left out when source is a Dynamics, which has been "

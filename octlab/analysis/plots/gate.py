@@ -12,8 +12,8 @@ from octlab._checks import Array
 from octlab._palette import BLUE, GREY, ORANGE, SKY
 from octlab.analysis.plots.figure import Plot, by_label, finish, literal, panel
 from octlab.analysis.quantities.dynamics import logical_labels
-from octlab.analysis.quantities.gate import channel, error_budget, fidelity_bounds
-from octlab.analysis.quantities.source import Source, resolve_gate
+from octlab.analysis.quantities.gate import channel_matrix, error_budget, fidelity_bounds, stacked
+from octlab.analysis.quantities.source import Source, resolve_gates
 from octlab.optimizers import Optimizer
 from octlab.problems import GateProblem
 from octlab.theory import state_set
@@ -39,22 +39,22 @@ def plot_channel(
     matrices X and Y on each pair of logical states.
 
     Args:
-        source: An optimiser, for its present pulses, or a `GateProblem`.
+        source: An optimiser, for its present pulses, a `GateProblem`, or an `Ensemble` of them.
         pulses: The pulses to use with a problem; by default its guess.
         relative: Undo the target and subtract the identity, which leaves only what is wrong.
+            Free phases are undone too, and each member of an ensemble has its own target.
         ax: The axes to draw on; by default a new figure.
     """
-    problem, _ = resolve_gate(source, pulses)
-    names, basis = _hermitian_basis(problem)
-    outputs = problem.system.goal.ideals(basis) if relative else basis
-    left, right = (stack.swapaxes(1, 2).reshape(len(basis), -1) for stack in (outputs, basis))
-    matrix = (left.conj() @ channel(source, pulses=pulses).full() @ right.T).real
+    problem, columns, first = resolve_gates(source, pulses)
+    names, basis = _hermitian_basis(first)
+    rows = stacked(basis)
+    matrix = (rows.conj() @ channel_matrix(problem, columns, relative) @ rows.T).real
     if relative:
         matrix -= np.eye(len(matrix))
     limit = max(abs(matrix).max(), 1e-5) if relative else 1
 
     side = 2.8 if len(names) <= 4 else 4.0
-    plot = panel(ax, side, side + 0.9)
+    plot = panel(ax, side, side + 1.2)
     ax = plot.ax
     image = ax.imshow(matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
     ticks = range(0, len(names), -(-len(names) // 16))

@@ -9,8 +9,9 @@ import numpy as np
 
 from octlab._checks import Array, shown
 from octlab._summary import Summarised
-from octlab.analysis.quantities.source import Source, resolve
+from octlab.analysis.quantities.source import Source, resolve_single
 from octlab.problems import Problem, StateProblem, operators
+from octlab.problems.system import System
 
 
 class Dynamics(Summarised):
@@ -18,6 +19,7 @@ class Dynamics(Summarised):
 
     def __init__(self, problem: Problem, times: Array, states: Array) -> None:
         self._problem, self._times, self._states = problem, times, states
+        self._goal = _system(problem).goal
         times.flags.writeable = states.flags.writeable = False
 
     @property
@@ -74,17 +76,17 @@ class Dynamics(Summarised):
 
     @cached_property
     def _logical(self) -> Array:
-        basis = self._problem.system.goal.basis
+        basis = self._goal.basis
         return ((self._states @ basis) * basis.conj()).sum(axis=1).real.T
 
     def _trace_with(self, matrix: Array) -> Array:
         return self._states.reshape(len(self._times), -1) @ matrix.T.ravel()
 
     def _operator(self, operator: Any) -> Array:
-        size, d = self._problem.system.goal.basis.shape
+        size, d = self._goal.basis.shape
         matrix = operators.operator("operator", operator)
         if len(matrix) == d < size:
-            return self._problem.system.goal.embedded(matrix)
+            return self._goal.embedded(matrix)
         why = f", or {d}×{d} on the logical subspace" if d < size else ", like drift"
         return operators.operator("operator", matrix, size, why)
 
@@ -104,7 +106,8 @@ def dynamics(source: Source, initial: Any = None, *, pulses: Any = None) -> Dyna
     """Propagate one state, to within about 1e-5 at every grid point and on every level.
 
     Args:
-        source: An optimiser, for its present pulses, or a problem.
+        source: An optimiser, for its present pulses, or a problem. Of an `Ensemble`, give one
+            member.
         initial: A level's label such as `"01"`, or a ket or a density matrix, on the whole space
             or on the logical subspace. By default the first logical state, or the initial state
             of a `StateProblem`.
@@ -117,17 +120,17 @@ def dynamics(source: Source, initial: Any = None, *, pulses: Any = None) -> Dyna
         >>> print(undriven.populations["1"][-1].round(4))
         0.3679
     """
-    return propagate(*resolve(source, pulses), initial)
+    return propagate(*resolve_single(source, pulses), initial)
 
 
 def propagate(problem: Problem, columns: Array, initial: Any, least_intervals: int = 1) -> Dynamics:
     """`dynamics`, with a coarse grid's intervals cut up so that curves can be drawn smooth."""
-    state = _initial_state(problem, initial)
-    propagator, times = problem.system.propagator, problem.tlist
+    system, state = _system(problem), _initial_state(problem, initial)
+    propagator, times = system.propagator, problem.tlist
     if (cuts := math.ceil(least_intervals / len(columns))) > 1:
         times = np.interp(np.arange(cuts * len(columns) + 1) / cuts, np.arange(len(times)), times)
         columns, dt = np.repeat(columns, cuts, axis=0), np.repeat(propagator.dt / cuts, cuts)
-        propagator = problem.system.propagator_for(dt)
+        propagator = system.propagator_for(dt)
     return Dynamics(problem, times, propagator.accurate_trajectory(columns, state))
 
 
@@ -140,18 +143,23 @@ def fullest(populations: dict[str, Array], count: int = 8) -> dict[str, Array]:
 def logical_labels(problem: Problem) -> list[str]:
     return [
         problem.labels[weights.argmax()] if weights.max() > 1 - 1e-9 else f"basis[{k}]"
-        for k, weights in enumerate(abs(problem.system.goal.basis.T) ** 2)
+        for k, weights in enumerate(abs(_system(problem).goal.basis.T) ** 2)
     ]
 
 
+def _system(problem: Problem) -> System:
+    return problem.system.only("Following a state")
+
+
 def _initial_state(problem: Problem, initial: Any) -> Array:
-    size, d = problem.system.goal.basis.shape
+    goal = _system(problem).goal
+    size, d = goal.basis.shape
     if initial is None:
         if isinstance(problem, StateProblem):
-            return problem.system.goal.initial
-        initial = problem.system.goal.basis[:, 0]
+            return goal.initial
+        initial = goal.basis[:, 0]
     elif isinstance(initial, str | int | np.integer):
-        kets = dict(zip(logical_labels(problem), problem.system.goal.basis.T, strict=True))
+        kets = dict(zip(logical_labels(problem), goal.basis.T, strict=True))
         kets |= dict(zip(problem.labels, np.eye(size), strict=True))
         if not isinstance(initial, str) or initial not in kets:
             raise ValueError(
@@ -161,7 +169,7 @@ def _initial_state(problem: Problem, initial: Any) -> Array:
         initial = kets[initial]
     array = operators.dense("initial", initial)
     if d < size and array.shape[:1] == (d,):
-        return problem.system.goal.embedded(operators.density_matrix("initial", array, d))
+        return goal.embedded(operators.density_matrix("initial", array, d))
     if d < size and array.shape[:1] != (size,):
         raise ValueError(
             f"initial must be a ket or a density matrix of dimension {size}, or {d} on the "

@@ -9,8 +9,9 @@ import qutip
 
 from octlab._checks import Array
 from octlab._summary import Rows, Summarised
-from octlab.analysis.quantities.source import Source, resolve, resolve_gate
+from octlab.analysis.quantities.source import Source, resolve, resolve_gates
 from octlab.problems import Problem
+from octlab.problems.system import System
 from octlab.theory import state_set
 
 
@@ -76,32 +77,51 @@ def channel(source: Source, *, pulses: Any = None) -> qutip.Qobj:
     It loses trace where population leaks. `qutip.average_gate_fidelity` assumes that none does,
     so with leakage it gives more than `1 - problem.error()`.
 
+    It includes the Z rotations that `up_to="phases"` forgives. For an `Ensemble` it is the
+    weighted mean: the channel of a member that is drawn at random.
+
     Args:
-        source: An optimiser, for its present pulses, or a `GateProblem`.
+        source: An optimiser, for its present pulses, a `GateProblem`, or an `Ensemble` of them.
         pulses: The pulses to use with a problem; by default its guess.
     """
-    problem, columns = resolve_gate(source, pulses)
-    inputs = state_set("full", problem.d)
-    outputs = problem.system.finals(columns, problem.system.goal.probes())
-    # The inputs are orthonormal, so the map is Σ |output⟩⟨input|, with columns stacked.
-    left, right = (stack.swapaxes(1, 2).reshape(len(stack), -1) for stack in (outputs, inputs))
-    dims = problem.target.dims
-    return qutip.Qobj(left.T @ right.conj(), dims=[dims, dims], superrep="super")
+    problem, columns, first = resolve_gates(source, pulses)
+    dims = first.target.dims
+    return qutip.Qobj(channel_matrix(problem, columns), dims=[dims, dims], superrep="super")
+
+
+def channel_matrix(problem: Problem, columns: Array, undo_target: bool = False) -> Array:
+    """`channel` as an array. With `undo_target`, a perfect gate gives the identity."""
+
+    def of(member: System) -> Array:
+        inputs = state_set("full", len(member.goal.target))
+        outputs = member.finals(columns, member.goal.probes())
+        if undo_target:
+            gate = member.goal.nearest(inputs, outputs, np.ones(len(inputs))).target
+            outputs = gate.conj().T @ outputs @ gate
+        # The inputs are orthonormal, so the map is Σ |output⟩⟨input|.
+        return stacked(outputs).T @ stacked(inputs).conj()
+
+    return problem.system.mean(of)
+
+
+def stacked(matrices: Array) -> Array:
+    """Each matrix as one row, with its columns stacked as QuTiP does."""
+    return matrices.swapaxes(1, 2).reshape(len(matrices), -1)
 
 
 def error_budget(source: Source, *, pulses: Any = None) -> ErrorBudget:
     """Split the error into what the pulses get wrong by themselves, and what dissipation adds.
+
+    For an `Ensemble`, each part is the weighted mean over the members.
 
     Args:
         source: An optimiser, for its present pulses, or a problem.
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns = resolve(source, pulses)
-    finals = problem.system.finals(columns, problem.system.goal.probes())
-    total = problem.system.goal.error_from(finals)
-    coherent = problem.replace(c_ops=[]).system.error(columns) if problem.c_ops else total
-    # Among a gate's probes, every (d+1)th is a logical state.
-    leakage = _leakage(problem, finals[:: finals.shape[-1] + 1])
+    total, leakage = problem.system.mean(lambda m: _error_and_leakage(m, columns)).tolist()
+    is_open = any(len(member.jumps) for member in problem.system.members)
+    coherent = problem.replace(c_ops=[]).system.error(columns) if is_open else total
     return ErrorBudget(total, coherent, total - coherent, leakage)
 
 
@@ -111,24 +131,43 @@ def fidelity_bounds(source: Source, *, pulses: Any = None) -> FidelityBounds:
     With the mean fidelities F₁ and F₂ of the two bases and the mean leakage L, the process
     fidelity obeys F₁ + F₂ − (1 − L) ≤ F_pro ≤ min(F₁, F₂), and F_avg = (d·F_pro + 1 − L)/(d + 1).
 
+    With `up_to="phases"`, the target includes the rotations of `problem.phases`. For an
+    `Ensemble`, each number is the weighted mean over the members, so the mean F_avg is bounded.
+
     Args:
-        source: An optimiser, for its present pulses, or a `GateProblem`.
+        source: An optimiser, for its present pulses, a `GateProblem`, or an `Ensemble` of them.
         pulses: The pulses to use with a problem; by default its guess.
     """
-    problem, columns = resolve_gate(source, pulses)
-    d, goal = problem.d, problem.system.goal
+    problem, columns, _ = resolve_gates(source, pulses)
+    return FidelityBounds(*problem.system.mean(lambda m: _bounds(m, columns)).tolist())
+
+
+def _error_and_leakage(member: System, columns: Array) -> Array:
+    finals = member.finals(columns, member.goal.probes())
+    # Among a gate's probes, every (d+1)th is a logical state.
+    leakage = _leakage(member, finals[:: finals.shape[-1] + 1])
+    return np.array([member.goal.error_from(finals), leakage])
+
+
+def _bounds(member: System, columns: Array) -> Array:
+    """The fields of `FidelityBounds`."""
+    goal, d = member.goal, len(member.goal.target)
+    if goal.has_free_phases:
+        # The phases that suit the 2d states best may be worse ones, and give no upper bound.
+        probed = member.finals(columns, goal.probes())
+        goal = goal.nearest(state_set("full", d), probed, np.ones(d * d))
     states = state_set("2d", d)
-    finals = problem.system.finals(columns, goal.embedded(states))
+    finals = member.finals(columns, goal.embedded(states))
     overlaps = np.einsum("kij,kji->k", goal.ideals(states), finals).real
     first, second = np.clip(overlaps.reshape(2, d).mean(axis=1), 0, 1).tolist()
-    leakage = _leakage(problem, finals[:d])
+    leakage = _leakage(member, finals[:d])
     most = min(first, second)
     least = min(max(first + second - 1 + leakage, 0.0), most)
     lower, upper = ((d * process + 1 - leakage) / (d + 1) for process in (least, most))
-    return FidelityBounds(lower, upper, first, second, leakage)
+    return np.array([lower, upper, first, second, leakage])
 
 
-def _leakage(problem: Problem, finals: Array) -> float:
-    if finals.shape[-1] == problem.dimension:
+def _leakage(member: System, finals: Array) -> float:
+    if finals.shape[-1] == len(member.drift):
         return 0.0
     return max(0.0, 1 - float(np.trace(finals, axis1=1, axis2=2).real.mean()))

@@ -4,7 +4,8 @@ from typing import Any
 
 from octlab._checks import Array, shown
 from octlab.optimizers import Optimizer
-from octlab.problems import GateProblem, Problem
+from octlab.problems import Ensemble, GateProblem, Problem
+from octlab.problems.ensemble import members_of
 
 Source = Optimizer | Problem
 
@@ -23,11 +24,24 @@ def resolve(source: Any, pulses: Any) -> tuple[Problem, Array]:
     return source.problem, source.runner.present.pulses
 
 
-def resolve_gate(source: Any, pulses: Any) -> tuple[GateProblem, Array]:
+def resolve_single(source: Any, pulses: Any) -> tuple[Problem, Array]:
     problem, columns = resolve(source, pulses)
-    if not isinstance(problem, GateProblem):
+    if isinstance(problem, Ensemble):
         raise TypeError(
-            f"source must be a GateProblem or its optimiser, but was a {type(problem).__name__}, "
-            "which has no gate. Use dynamics to follow its state."
+            "source must be a single problem or its optimiser, but was an Ensemble, whose members "
+            "each have their own dynamics. Use one of them, such as ensemble.problems[0], with "
+            "pulses=opt.pulses."
         )
     return problem, columns
+
+
+def resolve_gates(source: Any, pulses: Any) -> tuple[Problem, Array, GateProblem]:
+    """`resolve` for one gate or an ensemble of gates, and the first of them."""
+    problem, columns = resolve(source, pulses)
+    if not isinstance(first := members_of(problem)[0], GateProblem):
+        kind = "a" if first is problem else "an Ensemble of"
+        raise TypeError(
+            "source must be a GateProblem, an Ensemble of them, or the optimiser of either, but "
+            f"was {kind} {type(first).__name__}, which has no gate. Use dynamics to follow a state."
+        )
+    return problem, columns, first
