@@ -15,6 +15,7 @@ from octlab.analysis.quantities.gate import (
 )
 from octlab.analysis.quantities.pulses import Spectrum, amplitude, phase, spectrum
 from octlab.analysis.scans.grid import scan
+from octlab.analysis.scans.robustness import plot_robustness
 from octlab.analysis.scans.table import Scan
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "plot_phase",
     "plot_populations",
     "plot_pulses",
+    "plot_robustness",
     "plot_spectrum",
     "scan",
     "spectrum",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from octlab.optimizers import Optimizer
 from octlab.problems import Drive, Problem
 
 # For each unit of time: the unit of f = ω/2π, and how many of them make one cycle per time unit.
@@ -59,6 +60,21 @@ def pulse_axis(
 def frequency_axis(problem: Problem) -> Axis:
     quantity = "frequency" if problem.time_unit in _CYCLES else "angular frequency"
     return Axis(quantity, *_rate(problem))
+
+
+def functional_name(opt: Optimizer) -> str:
+    """What `opt.J_T` is: the paper's J_T, or a user's functional."""
+    if (functional := opt.runner.present.objective.functional) is None:
+        return "J_T"
+    name = getattr(functional, "__name__", "")
+    return f"functional {name}" if name.isidentifier() else "own functional"
+
+
+def functional_label(names: Iterable[str]) -> str:
+    """For an axis that shows the functionals with these names."""
+    if len(distinct := set(names)) <= 1:
+        return next(iter(distinct), "J_T")
+    return "J_T or own functional" if "J_T" in distinct else "own functionals"
 
 
 def _rate(problem: Problem) -> tuple[str, float]:

@@ -98,6 +98,11 @@ def literal(text: Any) -> str:
     return "\N{ZERO WIDTH SPACE}" + escaped if escaped.startswith("_") else escaped
 
 
+def typeset(label: str) -> str:
+    """`literal`, except that a leading J_T gets its subscript."""
+    return "$J_T$" + literal(label[3:]) if label.split(" ")[0] == "J_T" else literal(label)
+
+
 def style(index: int) -> dict[str, Any]:
     return {
         "color": SERIES[index % len(SERIES)],

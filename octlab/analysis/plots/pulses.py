@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from octlab._checks import Array, positive_number, shown
-from octlab._palette import BLUE, GREEN, SERIES, VERMILION
+from octlab._palette import BLUE, GREEN, GREY, SERIES, VERMILION
 from octlab.analysis.plots import axes, figure
 from octlab.analysis.plots.figure import Plot, by_label, finish, literal, panel, style
 from octlab.analysis.quantities.pulses import checked_frequencies, spectrum
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # A laser called "red" must not be drawn in blue.
 _NAMED_COLOURS = {"red": VERMILION, "blue": BLUE, "green": GREEN}
 _GUESS: dict[str, Any] = {"color": "0.2", "linestyle": ":", "linewidth": 1.2}
+_BAND: dict[str, Any] = {"linestyle": "-", "linewidth": 3, "alpha": 0.45, "zorder": 1.4}
 # Below this fraction of the peak, a pulse's phase is not drawn.
 _FAINT = 1e-4
 
@@ -49,7 +50,7 @@ def plot_pulses(
     if drawn.is_complex:
         plot.axes[1].sharex(plot.ax)
         drawn.phases(plot.axes[1], unwrap, legend=False)
-    spectra.draw(plot.axes[-1], legend=any(spectra.marks), name_curves=False)
+    spectra.draw(plot.axes[-1], legend=any([*spectra.marks, *spectra.bands]), name_curves=False)
     plot.figure.align_ylabels()
     return plot
 
@@ -111,7 +112,9 @@ def plot_spectrum(
     ax: Axes | None = None,
     legend: bool = True,
 ) -> Plot:
-    """Draw `spectrum`. Frequencies are given in the problem's units, such as `100 * units.MHz`.
+    """Draw `spectrum`, with a broad vertical line at each control's bandwidth.
+
+    Frequencies are given in the problem's units, such as `100 * units.MHz`.
 
     Args:
         source: An optimiser, for its present pulses, or a problem.
@@ -119,7 +122,8 @@ def plot_spectrum(
         controls: The name of a control, or a list of names; by default all.
         guess: Draw the guess as a dotted line, where it differs from the pulse.
         marks: Frequencies to mark with vertical lines: a list, or a dict of them by label.
-        frequency_range: (low, high); by default all the marks and 99.9 % of each pulse's power.
+        frequency_range: (low, high); by default all the marks and bandwidths, and 99.9 % of each
+            pulse's power.
         ceiling: Cut the peaks off at this height, to show the small ones.
         ax: The axes to draw on; by default a new figure.
         legend: Whether to show a legend.
@@ -159,11 +163,28 @@ class _Drawing:
             if not np.array_equal(self.guesses[name], self.pulses[name]):
                 yield name, self.guesses[name], _GUESS | {"label": "guess"}
 
+    def bands(self) -> dict[str, tuple[float, str]]:
+        """Each different bandwidth with its colour, by its label."""
+        owners: dict[float, list[str]] = {}
+        for term in self.problem.system.controls.terms:
+            if term.bandwidth and term.name in self.names:
+                owners.setdefault(term.bandwidth, []).append(str(term.name))
+        bands, colours = {}, control_colours(self.problem)
+        for width, names in owners.items():
+            if len(names) == len(self.names):
+                bands["bandwidth"] = width, GREY
+            else:
+                bands[f"bandwidth of {', '.join(names)}"] = width, colours[names[0]]
+        return bands
+
     def amplitudes(self, ax: Axes, legend: bool) -> None:
         axis = axes.pulse_axis(self.problem, self.names, modulus=True)
         for _, pulse, look in self.curves():
             heights = abs(pulse) if np.iscomplexobj(pulse) else pulse
             ax.plot(*self._in_time(heights * axis.scale), **look)
+        # Around a constant amplitude, the axis would zoom in on rounding errors.
+        if ax.dataLim.height < 1e-9 * abs(ax.dataLim.y1):
+            ax.update_datalim([(self.problem.tlist[0], 0)])
         figure.finish_in_time(ax, self.problem, axis.label, legend)
 
     def phases(self, ax: Axes, unwrap: bool, legend: bool) -> None:
@@ -191,6 +212,7 @@ class _Spectra:
         self.ceiling = None if ceiling is None else positive_number("ceiling", ceiling)
         groups = {} if marks is None else by_label("marks", marks)
         self.marks = {label: checked_frequencies("marks", group) for label, group in groups.items()}
+        self.bands = drawn.bands()
         ends = self._limits() if limits is None else checked_frequencies("frequency_range", limits)
         if len(ends) != 2 or ends[0] >= ends[1]:
             raise ValueError(
@@ -211,6 +233,9 @@ class _Spectra:
             if not name_curves:
                 del look["label"]
             ax.plot(self.omega * axis.scale, heights, **look)
+        for label, (width, colour) in self.bands.items():
+            for edge in (-width, width):
+                ax.axvline(edge * axis.scale, color=colour, label=literal(label), **_BAND)
         first_free = len(problem.system.controls.names)
         for index, (label, group) in enumerate(self.marks.items(), first_free):
             look = style(index) | {"linewidth": 1.0, "zorder": 1.5, "label": literal(label)}
@@ -227,5 +252,6 @@ class _Spectra:
             if (power := np.cumsum(magnitudes[name] ** 2))[-1]:
                 reach += list(abs(omega[np.searchsorted(power / power[-1], [5e-4, 1 - 5e-4])]))
         reach += [abs(mark) for group in self.marks.values() for mark in group]
+        reach += [width for width, _ in self.bands.values()]
         is_two_sided = self.drawn.is_complex or any((g < 0).any() for g in self.marks.values())
         return 1.15 * max(reach) * np.array([-1.0 if is_two_sided else 0.0, 1.0])

@@ -1,1 +1,1 @@
-"""One optimisation for each point of a grid of settings."""
+"""An optimisation, or the error of fixed pulses, at each point of a grid."""

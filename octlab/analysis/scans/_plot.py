@@ -1,4 +1,4 @@
-"""The figures of a scan."""
+"""Figures over a grid of parameters."""
 
 from __future__ import annotations
 
@@ -8,32 +8,45 @@ import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import qutip
 
 from octlab._checks import Array
-from octlab.analysis.plots.figure import Plot, finish, literal, next_style, panel
+from octlab.analysis.plots.figure import Plot, finish, literal, next_style, panel, typeset
+from octlab.analysis.scans._values import Grid, value_texts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Grid = dict[str, list[Any]]
-
-_LABELS = {"error": "error", "J_T": "$J_T$", "iterations": "iterations", "seconds": "time (s)"}
 _MARKERS = "osD^vP"
 
 
-def value_text(value: Any, spec: str = ".6g") -> str:
-    """A parameter's value on one line. With an empty `spec`, nothing is rounded or cut off."""
-    if isinstance(value, qutip.Qobj):
-        value = np.real_if_close(value.full())
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        text = "[" + ", ".join(value_text(entry, spec) for entry in value) + "]"
-        return text[:39] + "…" if spec and len(text) > 40 else text
-    if isinstance(value, float | complex):
-        return format(value, spec)
-    return str(getattr(value, "__name__", value))
+class Places:
+    """Where a parameter's values lie on an axis: numbers in order, and anything else in a row."""
+
+    def __init__(self, values: list[Any]) -> None:
+        self.values, self.is_numeric = values, _is_numeric(values)
+        places = np.array(values, dtype=float) if self.is_numeric else np.arange(len(values))
+        self.order = np.argsort(places)
+        self.places = places[self.order]
+        self.is_log = self.is_numeric and _is_geometric(self.places)
+
+    def edges(self) -> Array:
+        """Of a cell around each place."""
+        places = np.log(self.places) if self.is_log else self.places
+        if not np.ptp(places):
+            return places[0] + np.linspace(-0.5, 0.5, len(places) + 1) * (abs(places[0]) or 1)
+        around = np.pad(places, 1, mode="reflect", reflect_type="odd")
+        middles = (around[1:] + around[:-1]) / 2
+        return np.exp(middles) if self.is_log else middles
+
+    def label(self, ax: Axes, side: str) -> None:
+        """Give the side "x" or "y" its scale and its ticks."""
+        if not self.is_numeric:
+            _name_ticks(ax, side, self.values)
+            ax.set(**{f"{side}lim": (-0.5, len(self.values) - 0.5)})
+        elif self.is_log:
+            ax.set(**{f"{side}scale": "log"})
+        elif side == "x" and ax.get_xscale() == "linear":
+            ax.locator_params(axis="x", nbins=6)
 
 
 def draw_lines(
@@ -41,21 +54,15 @@ def draw_lines(
 ) -> Plot:
     x, others, rows = _arranged(grid, values, x)
     plot = panel(ax)
-    ax, is_numeric = plot.ax, _is_numeric(grid[x])
-    places = np.array(grid[x], dtype=float) if is_numeric else np.arange(len(grid[x]))
-    order = np.argsort(places)
+    ax, along = plot.ax, Places(grid[x])
     for (label, row), marker in zip(rows, itertools.cycle(_MARKERS)):
         # Nothing lies between two values that are not numbers, so no line joins them.
-        look = next_style(ax) | ({"markersize": 4.5} if is_numeric else {"linestyle": "none"})
-        ax.plot(places[order], row[order], marker=marker, label=literal(label), **look)
-    if not is_numeric:
-        _name_ticks(ax, grid[x])
-        ax.set_xlim(-0.5, len(places) - 0.5)
-    elif _is_geometric(places[order]):
-        ax.set_xscale("log")
+        look = next_style(ax) | ({"markersize": 4.5} if along.is_numeric else {"linestyle": "none"})
+        ax.plot(along.places, row[along.order], marker=marker, label=literal(label), **look)
+    along.label(ax, "x")
     ax.set_yscale("log" if log else "linear")
     finish(ax, x, "", legend, others)
-    ax.set_ylabel(_LABELS[y])
+    ax.set_ylabel(typeset(y))
     return plot
 
 
@@ -69,13 +76,13 @@ def draw_map(
     image = ax.imshow(
         cells, cmap="viridis", norm=norm, origin="lower", aspect="auto", interpolation="nearest"
     )
-    _name_ticks(ax, grid[x])
+    _name_ticks(ax, "x", grid[x])
     ticks = range(0, len(rows), math.ceil(len(rows) / 12))
     ax.set_yticks(ticks, [literal(rows[tick][0]) for tick in ticks])
     ax.set(xlabel=literal(x), ylabel=literal(others))
     ax.grid(False)
     if legend:
-        ax.figure.colorbar(image, ax=ax, label=_LABELS[y])
+        ax.figure.colorbar(image, ax=ax, label=typeset(y))
     return plot
 
 
@@ -84,15 +91,18 @@ def _arranged(grid: Grid, values: Array, x: str | None) -> tuple[str, str, list[
     if x is None:
         x = max(grid, key=lambda k: (len(grid[k]) > 1, _is_numeric(grid[k]), len(grid[k])))
     others = [name for name in grid if name != x]
-    settings = itertools.product(*(grid[name] for name in others))
-    labels = [", ".join(map(value_text, setting)) for setting in settings]
+    settings = itertools.product(*(value_texts(grid[name]) for name in others))
+    labels = [", ".join(setting) for setting in settings]
     rows = np.moveaxis(values, list(grid).index(x), -1).reshape(len(labels), -1)
     return x, ", ".join(others), list(zip(labels, rows, strict=True))
 
 
-def _name_ticks(ax: Axes, values: list[Any]) -> None:
+def _name_ticks(ax: Axes, side: str, values: list[Any]) -> None:
     ticks = range(0, len(values), math.ceil(len(values) / 12))
-    labels = [literal(value_text(values[tick], ".4g")) for tick in ticks]
+    labels = [literal(text) for text in value_texts(values, ".4g")[:: ticks.step]]
+    if side == "y":
+        ax.set_yticks(ticks, labels)
+        return
     is_crowded = len(labels) * max(map(len, labels)) > 45
     ax.set_xticks(ticks, labels, rotation=30 * is_crowded, ha="right" if is_crowded else "center")
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from octlab._checks import described, shown
+from octlab.analysis.scans._values import Point
 from octlab.optimizers import Optimizer
 
 # Each worker has a core, so the threads of a linear algebra library would only get in the way.
@@ -27,7 +28,6 @@ class Outcome(NamedTuple):
     traceback: str = ""
 
 
-Point = dict[str, Any]
 Report = Callable[[int, Outcome], None]
 
 _DIED = Outcome("failed", failure="The worker process died, perhaps for lack of memory.")

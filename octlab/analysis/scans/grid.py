@@ -1,25 +1,21 @@
 """Optimising over a grid of parameters."""
 
 import contextlib
-import inspect
-import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
-
-import qutip
 
 from octlab import _interrupts
 from octlab._checks import non_negative_number, positive_number, shown, whole_number
 from octlab._progress import progress_bar
 from octlab._warnings import warn
 from octlab.analysis.scans import _workers
+from octlab.analysis.scans._values import check_make, checked_grid, points_of
 from octlab.analysis.scans.table import Scan, trouble
 from octlab.engine import memory
 from octlab.engine.propagator import compile_kernels
 from octlab.optimizers import Optimizer
 
-_MOST_POINTS = 100_000
 _WORKER_BYTES = 400_000_000
 
 
@@ -60,9 +56,9 @@ def scan(
         >>> table.points[table.error.argmin()]
         {'decay': 0.01}
     """
-    axes = _checked_grid(grid)
-    points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    _check_make(make, points[0])
+    axes = checked_grid(grid)
+    points = points_of(axes)
+    check_make(make, points[0], "an optimiser")
     settings = {
         "iterations": whole_number("iterations", iterations),
         "goal": None if goal is None else non_negative_number("goal", goal),
@@ -102,46 +98,6 @@ def _free_cores(points: int) -> int:
     from joblib import cpu_count
 
     return max(1, min(points, cpu_count(), memory.available() // _WORKER_BYTES))
-
-
-def _checked_grid(grid: Any) -> dict[str, list[Any]]:
-    if not isinstance(grid, Mapping) or not grid or not all(isinstance(k, str) for k in grid):
-        raise TypeError(
-            "grid must be a dict from each parameter's name to its values, such as "
-            f"{{'duration': [50, 75]}}, but was {shown(grid)}."
-        )
-    axes = {}
-    for name, values in grid.items():
-        try:
-            if isinstance(values, str | Mapping | qutip.Qobj):
-                raise TypeError
-            axes[name] = list(itertools.islice(values, _MOST_POINTS + 1))
-        except TypeError:
-            raise TypeError(
-                f"grid[{name!r}] must be a list of values, but was {shown(values)}."
-            ) from None
-        if not axes[name]:
-            raise ValueError(f"grid[{name!r}] must hold at least one value, but was empty.")
-    if (count := math.prod(map(len, axes.values()))) > _MOST_POINTS:
-        raise ValueError(
-            f"grid must have at most {_MOST_POINTS:,} points, but had {count:,} or more."
-        )
-    return axes
-
-
-def _check_make(make: Any, point: dict[str, Any]) -> None:
-    if not callable(make):
-        raise TypeError(
-            f"make must be a function that returns an optimiser, but was {shown(make)}."
-        )
-    try:
-        inspect.signature(make).bind(**point)
-    except ValueError:
-        pass  # it has no signature to check
-    except TypeError as error:
-        raise TypeError(
-            f"make must take the names in grid, {', '.join(point)}, as keywords, but: {error}."
-        ) from None
 
 
 def _check_client(client: Any, jobs: int | None) -> None:

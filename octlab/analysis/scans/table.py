@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import os
@@ -10,18 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from octlab._checks import Array, one_of, shown
+from octlab._checks import Array, one_of
 from octlab._csv import write_table
 from octlab._summary import Summarised
+from octlab.analysis.plots.axes import functional_label, functional_name
 from octlab.analysis.plots.figure import Plot
-from octlab.analysis.scans._plot import draw_lines, draw_map, value_text
-from octlab.analysis.scans._workers import Outcome, Point
+from octlab.analysis.scans._plot import draw_lines, draw_map
+from octlab.analysis.scans._values import Grid, Point, index_of, point_text, value_texts
+from octlab.analysis.scans._workers import Outcome
 from octlab.optimizers import Optimizer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COLUMNS = {"error": ".3e", "J_T": ".3e", "iterations": ".0f", "seconds": ""}
+_COLUMNS = {"error": ".3e", "J_T": ".3e", "total": ".3e", "iterations": ".0f", "seconds": ""}
 _MOST_ROWS = 40
 
 
@@ -32,15 +35,17 @@ class Scan(Summarised):
     one axis a parameter, and NaN where there is no result.
     """
 
-    def __init__(
-        self, grid: dict[str, list[Any]], points: list[Point], outcomes: list[Outcome]
-    ) -> None:
+    def __init__(self, grid: Grid, points: list[Point], outcomes: list[Outcome]) -> None:
         self._grid, self._points, self._outcomes = grid, points, outcomes
         self._trouble = trouble(points, outcomes)
         # Copied now, so that the table stays as it is when an optimiser is run further.
         rows = np.array([_figures(outcome) for outcome in outcomes])
         shape = [len(values) for values in grid.values()]
         self._columns = dict(zip(_COLUMNS, rows.T.reshape(-1, *shape), strict=True))
+        finished = [outcome.optimizer for outcome in outcomes if outcome.optimizer is not None]
+        self._functional = functional_label(map(functional_name, finished))
+        has_penalties = any(opt.runner.present.objective.penalties for opt in finished)
+        self._shown = [name for name in _COLUMNS if name != "total" or has_penalties]
 
     def __len__(self) -> int:
         return len(self._points)
@@ -72,7 +77,7 @@ class Scan(Summarised):
 
     @property
     def J_T(self) -> Array:
-        """The final J_T."""
+        """The final J_T, or a user's functional, without any penalties."""
         return self._columns["J_T"].copy()
 
     @property
@@ -99,7 +104,7 @@ class Scan(Summarised):
                 f"The point must give {', '.join(self._grid)}, but gave "
                 f"{', '.join(point) or 'nothing'}."
             )
-        place = [_index(name, point[name], values) for name, values in self._grid.items()]
+        place = [index_of(name, point[name], values) for name, values in self._grid.items()]
         return self._optimizer_at(int(np.ravel_multi_index(place, self.error.shape)))
 
     def plot(
@@ -115,7 +120,8 @@ class Scan(Summarised):
         """Draw one column against one parameter. Points without a result are left out.
 
         Args:
-            y: `"error"`, `"J_T"`, `"iterations"` or `"seconds"`.
+            y: `"error"`, `"J_T"`, `"total"` for J_T plus penalties, `"iterations"` or
+                `"seconds"`.
             x: The parameter along the x axis; by default the numeric one with the most values.
             kind: `"lines"`, one for each setting of the other parameters, or a colour `"map"`.
             log: Whether `y` has a logarithmic scale; by default, if it is positive and spans
@@ -133,31 +139,43 @@ class Scan(Summarised):
         if log and low <= 0:
             raise ValueError(f"log must be False when {y} is not positive, but {y} was {low:.3g}.")
         is_log = bool(0 < 10 * low < high) if log is None else log
-        return draw(self._grid, values, x, y, is_log, ax, legend)
+        labels = {"J_T": self._functional, "total": f"{self._functional} with penalties"}
+        label = (labels | {"seconds": "time (s)"}).get(y, y)
+        return draw(self._grid, values, x, label, is_log, ax, legend)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write one row a point: its parameters, the four columns, the reason and any failure."""
-        rows = []
-        for n, (point, outcome) in enumerate(zip(self._points, self._outcomes, strict=True)):
-            cells = [
-                v if isinstance(v, numbers.Real) else value_text(v, "") for v in point.values()
+        """Write one row a point: its parameters, the four columns, the reason and any failure.
+
+        If any point has penalties, the column `total` has their sum with J_T.
+        """
+        axes = (
+            [
+                v if isinstance(v, numbers.Real) else text
+                for v, text in zip(values, value_texts(values, ""), strict=True)
             ]
-            error, J_T, iterations, seconds = (column.flat[n] for column in self._columns.values())
-            count = None if math.isnan(iterations) else int(iterations)
-            rows.append([*cells, error, J_T, count, seconds, outcome.reason, outcome.failure])
-        write_table(path, [*self._grid, *_COLUMNS, "reason", "failure"], rows)
+            for values in self._grid.values()
+        )
+        rows = []
+        for n, cells in enumerate(itertools.product(*axes)):
+            figures = {name: self._columns[name].flat[n] for name in self._shown}
+            count, outcome = figures["iterations"], self._outcomes[n]
+            figures["iterations"] = None if math.isnan(count) else int(count)
+            rows.append([*cells, *figures.values(), outcome.reason, outcome.failure])
+        write_table(path, [*self._grid, *self._shown, "reason", "failure"], rows)
 
     def _optimizer_at(self, index: int) -> Optimizer:
         outcome = self._outcomes[index]
         if outcome.optimizer is None:
             why = f"failed. {outcome.failure}" if outcome.failure else "was not run."
-            raise LookupError(f"The point {_describe(self._points[index])} {why}")
+            raise LookupError(f"The point {point_text(self._points[index])} {why}")
         return outcome.optimizer
 
     def _summary(self) -> tuple[str, list[list[str]], Sequence[str]]:
         # Timings are left out, so that a stored notebook comes out the same each time.
-        formats = {name: spec for name, spec in _COLUMNS.items() if spec}
-        header = [*self._grid, *formats, "reason"]
+        formats = {name: _COLUMNS[name] for name in self._shown if _COLUMNS[name]}
+        titles = {"J_T": self._functional, "total": "with penalties"}
+        header = [*self._grid, *(titles.get(name, name) for name in formats), "reason"]
+        points = list(itertools.product(*map(value_texts, self._grid.values())))
 
         def row(n: int) -> list[str]:
             outcome = self._outcomes[n]
@@ -165,7 +183,7 @@ class Scan(Summarised):
             failure = " ".join(outcome.failure.split())
             failure = failure if len(failure) <= 100 else failure[:99] + "…"
             return [
-                *map(value_text, self._points[n].values()),
+                *points[n],
                 *("" if math.isnan(figure) else format(figure, spec) for figure, spec in figures),
                 f"failed: {failure}" if failure else outcome.reason,
             ]
@@ -183,29 +201,15 @@ def trouble(points: list[Point], outcomes: list[Outcome]) -> str:
     if failed := [n for n, outcome in enumerate(outcomes) if outcome.failure]:
         sentences.append(
             f"{len(failed)} of {len(points)} points failed; see .failures. The first was "
-            f"{_describe(points[failed[0]])}. {outcomes[failed[0]].failure}"
+            f"{point_text(points[failed[0]])}. {outcomes[failed[0]].failure}"
         )
     if left := sum(outcome.reason in ("interrupted", "not run") for outcome in outcomes):
         sentences.append(f"The scan was interrupted with {left} of {len(points)} points to go.")
     return "\n".join(sentences)
 
 
-def _describe(point: Point) -> str:
-    return ", ".join(f"{name} = {value_text(value)}" for name, value in point.items())
-
-
 def _figures(outcome: Outcome) -> list[float]:
     if (opt := outcome.optimizer) is None:
         return [math.nan] * len(_COLUMNS)
-    return [opt.history.error[-1], opt.J_T, opt.iteration, outcome.seconds]
-
-
-def _index(name: str, wanted: Any, values: list[Any]) -> int:
-    """Forgives the rounding by which 0.3 differs from the value that `linspace` made."""
-    for index, value in enumerate(values):
-        if isinstance(value, numbers.Real) and isinstance(wanted, numbers.Real):
-            if math.isclose(value, wanted, rel_tol=1e-12):
-                return index
-        elif value is wanted or value_text(value, "") == value_text(wanted, ""):
-            return index
-    raise LookupError(f"{name} must be one of {shown(values)}, but was {shown(wanted)}.")
+    history = opt.history
+    return [history.error[-1], opt.J_T, history.total[-1], opt.iteration, outcome.seconds]

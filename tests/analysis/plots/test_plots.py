@@ -1,4 +1,5 @@
 import io
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,6 +11,7 @@ import octlab
 from octlab import analysis
 from octlab.units import MHz
 from tests.analysis.systems import random_problem, transfer
+from tests.laboratory.problems import ladder, phase_only, random_phases, rydberg_cz
 
 AWKWARD = r"_a $\nonsense$"
 
@@ -30,8 +32,11 @@ def legend_of(ax):
 @pytest.mark.parametrize("name", [n for n in analysis.__all__ if n.startswith("plot_")])
 def test_every_plot_is_labelled_and_leaves_the_settings_alone(name, opt):
     before = dict(plt.rcParams)
-    extra = [{"z": qutip.sigmaz()}] if name == "plot_expectation" else []
-    plot = getattr(analysis, name)(opt, *extra)
+    arguments = {
+        "plot_expectation": (opt, {"z": qutip.sigmaz()}),
+        "plot_robustness": (partial(octlab.models.qubit, points=201), {"decay": [0, 0.1]}, opt),
+    }.get(name, (opt,))
+    plot = getattr(analysis, name)(*arguments)
     plot.figure.canvas.draw()
     assert dict(plt.rcParams) == before
     for ax in plot.axes:
@@ -40,7 +45,7 @@ def test_every_plot_is_labelled_and_leaves_the_settings_alone(name, opt):
             assert not legend.get_window_extent().overlaps(ax.get_window_extent())
     if name != "plot_pulses":
         figure, ax = plt.subplots()
-        assert getattr(analysis, name)(opt, *extra, ax=ax).figure is figure
+        assert getattr(analysis, name)(*arguments, ax=ax).figure is figure
         assert ax.has_data()
 
 
@@ -57,6 +62,33 @@ def test_convergence_falls_back_on_J_T_when_no_error_was_recorded():
     assert_allclose(analysis.plot_convergence(fresh).ax.lines[0].get_ydata(), fresh.history.J_T)
     with pytest.raises(ValueError, match="error_every"):
         analysis.plot_convergence(fresh, y="error")
+
+
+def test_convergence_adds_the_sum_with_penalties(opt):
+    taxed = octlab.Grape(ladder(), penalties=[octlab.penalties.Power(0.1)])
+    taxed.run(3, progress=False)
+    ax = analysis.plot_convergence(taxed).ax
+    assert legend_of(ax) == ["without penalties", "with penalties"]
+    bare, total = (line.get_ydata() for line in ax.lines[:2])
+    assert_allclose(bare, taxed.history.J_T)
+    power = sum(np.mean(pulse**2) for pulse in taxed.pulses.values())
+    assert total[-1] == pytest.approx(taxed.J_T + 0.1 * power)
+    ax = analysis.plot_convergence({"taxed": taxed.history, "free": opt}, y="J_T").ax
+    assert legend_of(ax) == ["taxed", "free", "with penalties", "settings changed"]
+
+
+def test_convergence_does_not_call_a_users_functional_J_T(opt):
+    def loss(finals):
+        return -finals[0, 2, 2].real
+
+    own = octlab.Grape(ladder(), functional=loss)
+    own.run(2, error_every=1, progress=False)
+    assert analysis.plot_convergence(own).ax.get_ylabel() == "error"
+    ax = analysis.plot_convergence(own, y="J_T").ax
+    assert (ax.get_ylabel(), ax.get_yscale()) == ("functional loss", "linear")
+    ax = analysis.plot_convergence({"a": own, "b": opt}, y="J_T").ax
+    assert ax.get_ylabel() == "$J_T$ or own functional"
+    assert legend_of(ax)[:2] == ["a (functional loss)", "b (J_T)"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -101,6 +133,25 @@ def test_pulses_are_drawn_in_megahertz_against_the_guess():
 def test_a_zero_pulse_can_be_drawn():
     plot = analysis.plot_pulses(random_problem(0), pulses=0, guess=False)
     assert not plot.axes[2].lines[0].get_ydata().any()
+
+
+def test_a_spectrum_marks_each_bandwidth_within_its_range():
+    def edges(ax):
+        return [line.get_xdata()[0] for line in ax.lines if "bandwidth" in line.get_label()]
+
+    problem = octlab.models.rydberg().replace(bandwidth={"red": 150 * MHz, "blue": 80 * MHz})
+    ax = analysis.plot_spectrum(problem).ax
+    assert legend_of(ax) == ["red", "blue", "bandwidth of red", "bandwidth of blue"]
+    assert edges(ax) == pytest.approx([-150, 150, -80, 80])
+    assert ax.get_xlim()[1] > 150
+    ax = analysis.plot_pulses(octlab.Ensemble([problem] * 2), controls="blue").axes[-1]
+    assert (legend_of(ax), edges(ax)) == (["bandwidth"], pytest.approx([-80, 80]))
+
+
+def test_a_constant_amplitude_is_drawn_from_zero():
+    problem = rydberg_cz(7.62, octlab.Formula(phase_only, phase=random_phases(0)))
+    low, high = analysis.plot_amplitude(problem).ax.get_ylim()
+    assert low <= 0 < 1 < high
 
 
 def test_populations_sum_named_levels():
