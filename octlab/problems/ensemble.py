@@ -1,7 +1,7 @@
 """One set of pulses for several problems."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
@@ -69,6 +69,11 @@ class Ensemble(Problem):
         problems, name = changes.pop("problems", self._problems), changes.pop("name", self.name)
         members = [p.replace(guess=guess, c_ops=c_ops, **changes) for p in _listed(problems)]
         return type(self)(members, weights, name=name)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        is_members = not name.startswith("_") and hasattr(type(self._problems[0]), name)
+        cure = f" Each member has its own, as in ensemble.problems[0].{name}." * is_members
+        raise AttributeError(f"An Ensemble has no attribute {name!r}.{cure}")
 
     def _system_rows(self) -> Rows:
         kinds = dict.fromkeys(f"{title(p)} on {p.dimension} levels" for p in self._problems)

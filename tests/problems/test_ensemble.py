@@ -67,10 +67,10 @@ def test_replace_reaches_every_member_and_keeps_the_weights():
     assert ensemble.replace(problems=[flip(0.5)]).error() == pytest.approx(flip_error(0.5))
 
 
-@pytest.mark.parametrize("ask", [lambda p: p.drift, lambda p: p.c_ops, lambda p: p.hamiltonian()])
-def test_what_only_a_member_has_is_refused_with_the_cure(ask):
-    with pytest.raises(TypeError, match=r"needs a single problem.* ensemble.problems\[0\]"):
-        ask(Ensemble([flip(), flip(0.9)]))
+@pytest.mark.parametrize("name", ["drift", "c_ops", "hamiltonian", "target", "phases"])
+def test_what_only_a_member_has_is_refused_with_the_cure(name):
+    with pytest.raises((TypeError, AttributeError), match=rf"{name}.* ensemble.problems\[0\]"):
+        getattr(Ensemble([flip(), flip(0.9)]), name)()
 
 
 @pytest.mark.parametrize(
