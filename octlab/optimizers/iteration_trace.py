@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from octlab._checks import Array
+from octlab._checks import Array, shown
 from octlab.optimizers._krotov import Krotov
+from octlab.optimizers._optimizer import Optimizer
 from octlab.optimizers.snapshot import Snapshot
+from octlab.problems import Ensemble
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,34 @@ class IterationTrace:
     shares: dict[str, Array]
 
 
-def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
-    system = opt.problem.system.only("IterationView")
-    if opt.runner.present.objective.penalties:
-        raise ValueError(
-            "optimizer must have no penalties for IterationView, which shows the update as a sum "
-            "over the states alone, but had some. Use Dashboard."
+def require_traceable(opt: object) -> None:
+    if not isinstance(opt, Krotov):
+        found, cure = shown(opt), "Try IterationView(octlab.Krotov(problem))."
+        if isinstance(opt, Optimizer):
+            found = type(opt).__name__
+            if opt.problem.system.controls.curves or opt.runner.present.objective.functional:
+                cure = "Krotov takes no bandwidth, Formula or functional, so use Dashboard(opt)."
+        raise TypeError(
+            "opt must be a Krotov optimiser, whose update goes interval by interval, but was "
+            f"{found}. {cure}"
         )
+    if isinstance(opt.problem, Ensemble):
+        raise TypeError(
+            "opt must optimise a single problem, since one ρ and one σ are drawn for each state, "
+            "but had an Ensemble. Use Dashboard(opt), or watch one member with "
+            "IterationView(octlab.Krotov(opt.problem.problems[0]))."
+        )
+    if penalties := opt.runner.present.objective.penalties:
+        raise ValueError(
+            "opt must have no penalties, since the update is drawn as a sum over the states alone, "
+            f"but had {type(penalties[0]).__name__}. Use Dashboard(opt), or leave them out with "
+            "IterationView(octlab.Krotov(opt.problem))."
+        )
+
+
+def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
+    require_traceable(opt)
+    system = opt.problem.system.only("IterationView")
     old, step = opt.runner.preview()
     new, objective = step.new, old.objective
     controls, propagator, (member,) = system.controls, system.propagator, objective.members

@@ -11,7 +11,7 @@ import numpy as np
 from octlab._checks import shown
 from octlab.optimizers import Krotov, Optimizer
 from octlab.optimizers.snapshot import Snapshot
-from octlab.problems import GateProblem
+from octlab.penalties import Occupation
 from octlab.theory import STATE_SETS
 from octlab.widgets.parts import controls
 
@@ -33,6 +33,9 @@ class Settings:
             "States", "The initial states that J_T is made of", list(STATE_SETS)
         )
         tooltip = "One weight for each state, such as 20:1:1, then Enter. Empty means equal weights"
+        objective = opt.runner.present.objective
+        if objective.functional:
+            tooltip += ". They count in Occupation only, not in your functional"
         self.weights = controls.text_box("Weights", tooltip, "", placeholder="equal")
         norms, tlist = opt.problem.system.controls.norms, opt.problem.tlist
         self._chosen = _mean(np.ptp(tlist) * norms**2 / 10)
@@ -42,9 +45,14 @@ class Settings:
         self.automatic = controls.checkbox("auto", "Let the optimiser choose λₐ as it goes", True)
         self.weights.layout.flex, self.lambda_a.layout.flex = "0 1 160px", "1 1 180px"
         self.changes: dict[ipw.Widget, Callable[[], dict[str, Any]]] = {}
-        if isinstance(opt.problem, GateProblem):
-            self.changes[self.states] = self._chosen_states
-            self.changes[self.weights] = self._typed_weights
+        if objective.name != "initial":
+            # A user's functional is written for the states that it was given, and sees no weights.
+            if not objective.functional:
+                self.changes[self.states] = self._chosen_states
+            if not objective.functional or any(
+                isinstance(p, Occupation) for p in objective.penalties
+            ):
+                self.changes[self.weights] = self._typed_weights
         if isinstance(opt, Krotov):
             self.changes[self.lambda_a] = lambda: self._fixed(self.lambda_a.value)
             self.changes[self.automatic] = lambda: (

@@ -7,10 +7,11 @@ import numpy as np
 
 from octlab.optimizers import Optimizer
 from octlab.optimizers.snapshot import Snapshot
+from octlab.widgets.dashboard._details import Details
 from octlab.widgets.dashboard._settings import Settings
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import controls, markup, naming
 from octlab.widgets.parts.charts.convergence import Convergence, cautions
-from octlab.widgets.parts.charts.populations import Populations, error_name
+from octlab.widgets.parts.charts.populations import Populations
 from octlab.widgets.parts.charts.pulses import PulsePlots
 
 MOST_ITERATIONS = 1_000_000
@@ -26,7 +27,8 @@ class DashboardView:
     def __init__(self, opt: Optimizer, iterations: int) -> None:
         self._opt, problem = opt, opt.problem
         self.settings = Settings(opt)
-        self.convergence = Convergence(error_name(problem), height=150)
+        self._error_name, self.details = naming.error_name(problem), Details(opt)
+        self.convergence = Convergence(opt.runner.present.objective, self._error_name, height=150)
         self.populations = Populations(problem, height=150)
         self.pulses = PulsePlots(problem, height=130)
         tooltip = "The most iterations that one press of Run does"
@@ -55,9 +57,10 @@ class DashboardView:
         return [
             controls.panel(
                 controls.row(*buttons, self.limit, self.scrubber),
-                controls.row(*self.settings.changes, self.populations.choice),
+                controls.row(*self.settings.changes, *self.populations.choices),
             ),
             status,
+            self.details,
             controls.columns(self.convergence.plot, self.populations.plot),
             self.pulses,
             self.convergence.notes,
@@ -67,6 +70,7 @@ class DashboardView:
     def evaluate_error(self, state: Snapshot, *, record: bool) -> None:
         try:
             self._opt.runner.error(state, record=record)
+            self.details.evaluate(state)
         except MemoryError as error:
             # A gate too large for its error to be computed can still be optimised.
             self.warn(state, [str(error)])
@@ -97,19 +101,25 @@ class DashboardView:
         before = previous.history if previous else None
         self.convergence.draw(history, errors, before, cursor=shown if shown < last else None)
         self.pulses.draw(state.pulses)
+        self.details.draw(state)
         is_behind = not self.populations.shows(state.pulses)
         self.populations.plot.relabel(
-            title="Populations" + f" at iteration {self._populations_at}" * is_behind
+            title=self.populations.title + f" at iteration {self._populations_at}" * is_behind
         )
         known = np.flatnonzero(np.isfinite(history.error[: shown + 1]))
         self._last_error = (known[-1], history.error[known[-1]]) if len(known) else None
         warned = self._warned[1] if self._warned[0] is state.objective.logical else []
         rises = runner.faulty_rises(max(history.changes, default=0))
-        self.cautions = warned + (cautions(history, rises) if shown == last else [])
+        self.cautions = warned + (
+            cautions(state.objective, history, rises) if shown == last else []
+        )
 
     def figures(self, state: Snapshot) -> str:
-        parts = [f"Iteration {state.iteration}", f"J_T = {markup.number(state.J_T)}"]
-        name, error = error_name(self._opt.problem), self._opt.runner.known_error(state)
+        value = f"{naming.value_name(state.objective)} = {markup.number(state.J_T)}"
+        parts = [f"Iteration {state.iteration}", value]
+        if state.objective.penalties:
+            parts.append(f"with penalties = {markup.number(state.score.total)}")
+        name, error = self._error_name, self._opt.runner.known_error(state)
         if not math.isnan(error):
             parts.append(f"{name} = {markup.number(error)}")
         elif self._last_error:

@@ -11,7 +11,7 @@ from octlab.optimizers import Optimizer, Stop
 from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets.dashboard import _saving
 from octlab.widgets.dashboard._view import MOST_ITERATIONS, DashboardView
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import markup, naming
 from octlab.widgets.parts.live.timeline import Timeline
 from octlab.widgets.parts.live.transport import (
     FRAME_SECONDS,
@@ -119,7 +119,8 @@ class Dashboard(RunningWidget):
         for control, changes in view.settings.changes.items():
             self._on_change(control, partial(self._change, changes))
         self._on_change(view.scrubber, self._scrub)
-        self._on_change(view.populations.choice, lambda: self._later(self._repopulate, "choice"))
+        for choice in view.populations.choices:
+            self._on_change(choice, lambda: self._later(self._repopulate, "choice"))
         self._on_click(view.save, lambda: self._later(partial(self._save, view.name.value)))
         self._on_click(view.export, lambda: self._later(partial(self._export, view.name.value)))
 
@@ -165,8 +166,9 @@ class Dashboard(RunningWidget):
 
     def _prepare(self) -> None:
         self._timeline.resume()
-        problem = self._opt.problem
-        is_watched = self._pace and problem.dimension**3 * len(problem.midpoints) < _SMALL
+        system = self._opt.problem.system
+        size = sum(len(member.drift) ** 3 for member in system.members) * len(system.dt)
+        is_watched = self._pace and size < _SMALL
         self._done, self._budget = 0, Budget(_SMALL_SHARES if is_watched else _SHARES)
 
     def _tick(self) -> None:
@@ -229,7 +231,8 @@ class Dashboard(RunningWidget):
         elif at is state:
             lines.append(notice)
         cautions = self._view.cautions
-        text = "\n".join([lines[0], *map(_as_controls, lines[1:] + cautions)])
+        advice = (naming.about_the_total(line, state.objective) for line in lines[1:] + cautions)
+        text = "\n".join([lines[0], *map(_as_controls, advice)])
         return text, "warning" if cautions else tone if at is state else "info"
 
 

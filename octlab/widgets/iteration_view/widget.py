@@ -3,12 +3,12 @@
 import ipywidgets as ipw
 import numpy as np
 
-from octlab._checks import Array, finite_number, one_of, shown
+from octlab._checks import Array, finite_number, one_of
 from octlab._palette import GREY, SERIES
 from octlab.analysis.plots.axes import pulse_axis
 from octlab.analysis.plots.pulses import control_colours
 from octlab.optimizers import Krotov, stops
-from octlab.optimizers.iteration_trace import trace_next_iteration
+from octlab.optimizers.iteration_trace import require_traceable, trace_next_iteration
 from octlab.widgets.iteration_view._state_view import StateView, state_names
 from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.plots import LinePlot, Series
@@ -31,7 +31,7 @@ class IterationView(LiveWidget):
     Watching does not move the optimiser. Only the button Next iteration does.
 
     Args:
-        opt: A `Krotov` optimiser.
+        opt: A `Krotov` optimiser without penalties, on a problem that is not an `Ensemble`.
 
     Examples:
         >>> import octlab
@@ -43,11 +43,7 @@ class IterationView(LiveWidget):
     """
 
     def __init__(self, opt: Krotov) -> None:
-        if not isinstance(opt, Krotov):
-            raise TypeError(
-                "opt must be a Krotov optimiser, whose update goes interval by interval, but was "
-                f"{shown(opt)}. Try IterationView(octlab.Krotov(problem))."
-            )
+        require_traceable(opt)
         super().__init__(
             "What happens inside one iteration?",
             "Press Play: σ goes backward, then ρ goes forward, and where they differ the pulse "
@@ -205,9 +201,9 @@ class IterationView(LiveWidget):
         time = f"t = {problem.tlist[trace.frames[frame]]:.4g} {problem.time_unit or ''}".strip()
         tone: markup.Tone = "info"
         if backward:
-            doing = (
-                f"Backward, {time}: σ leaves the target under the old pulse. Nothing changes yet."
-            )
+            is_free = problem.system.members[0].goal.has_free_phases
+            target = "the target" + ", with its best Z rotations," * is_free
+            doing = f"Backward, {time}: σ leaves {target} under the old pulse. Nothing changes yet."
         elif frame < len(trace.frames) - 1:
             doing = f"Forward, {time}: σ and ρ give the update, and ρ moves on under the new pulse."
         else:

@@ -54,6 +54,15 @@ def pairs(values: Mapping[str, float | str]) -> str:
     return f'<div class="octlab-pairs">{_labelled(values)}</div>'
 
 
+def facts(lines: Mapping[str, Iterable[str]]) -> str:
+    """For each label a line of short phrases, which wraps between them."""
+    rows = "".join(
+        f"{note(label)}<div>{' · '.join(f'<span>{text(part)}</span>' for part in parts)}</div>"
+        for label, parts in lines.items()
+    )
+    return f'<div class="octlab-facts">{rows}</div>' if rows else ""
+
+
 def legend(entries: Iterable[tuple[str, str, str]]) -> str:
     """A legend that wraps, from (label, colour, style); a style is a `Series`'s, or "bar"."""
     items = "".join(

@@ -9,6 +9,7 @@ from octlab._palette import GREY
 from octlab.analysis.plots.axes import pulse_axis
 from octlab.analysis.plots.pulses import control_colours
 from octlab.problems import Problem
+from octlab.problems.ensemble import members_of
 from octlab.widgets.parts.charts.plots import Series
 from octlab.widgets.parts.charts.pulses import on_intervals, quadratures, time_plot
 
@@ -41,7 +42,15 @@ class Knots:
         return frozen(moved)
 
     def pulses(self, values: Array) -> Array:
-        """The columns of the pulses. This interpolation is smooth, and never overshoots a knot."""
+        """The columns of the pulses: the curves, cut to any bandwidth as a guess would be."""
+        curves = self.curves(values)
+        if not self._controls.curves:
+            return curves
+        drawn = members_of(self._problem)[0].replace(guess=self._controls.to_pulses(curves))
+        return drawn.system.controls.guess
+
+    def curves(self, values: Array) -> Array:
+        """This interpolation is smooth, and never overshoots a knot."""
         with np.errstate(over="ignore"):
             smooth = PchipInterpolator(self.times, values)(self._problem.midpoints)
         return frozen(self._controls.bounds.clip(smooth))
@@ -94,20 +103,23 @@ class KnotPlot:
         self.handles.y = values[:, column] * self.axis.scale
         self.handles.colors = [self._colours[self._quadratures[column].name]]
 
-    def draw(self, columns: Array, column: int) -> None:
+    def draw(self, values: Array, columns: Array, column: int) -> None:
         problem, scale = self._problem, self.axis.scale
         guess = on_intervals(problem, problem.system.controls.guess[:, column] * scale)
         series = [
             Series(
                 part.label,
-                *on_intervals(problem, values * scale),
+                *on_intervals(problem, pulse * scale),
                 self._colours[part.name],
                 "dashed" if part.imaginary else "solid",
             )
-            for part, values in zip(self._quadratures, columns.T, strict=True)
+            for part, pulse in zip(self._quadratures, columns.T, strict=True)
         ]
         # Once more on top, since the curves of several controls often coincide.
         series.append(series[column]._replace(label=""))
+        if problem.system.controls.terms[problem.system.controls.owners[column]].bandwidth:
+            drawn = on_intervals(problem, self._knots.curves(values)[:, column] * scale)
+            series.append(Series("before the bandwidth", *drawn, series[column].colour, "dotted"))
         series.append(Series("guess", *guess, GREY, "dotted"))
         if bounds := [end * scale for end in self._knots.limits(column) if np.isfinite(end)]:
             x = np.tile(self._knots.times[[0, -1, -1]], len(bounds))

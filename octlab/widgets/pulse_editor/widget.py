@@ -11,14 +11,15 @@ import numpy as np
 
 from octlab._checks import Array, finite_number, one_of, shown, whole_number
 from octlab.optimizers import Krotov, Optimizer
-from octlab.problems import Problem
+from octlab.problems import Formula, Problem
 from octlab.widgets.dashboard.widget import Dashboard
 from octlab.widgets.parts import controls, markup
-from octlab.widgets.parts.charts.populations import Populations, error_name
+from octlab.widgets.parts.charts.populations import Populations
 from octlab.widgets.parts.charts.pulses import quadratures
 from octlab.widgets.parts.live.presence import LIVE
 from octlab.widgets.parts.live.transport import checked_optimizer
 from octlab.widgets.parts.live.widget import LiveWidget
+from octlab.widgets.parts.naming import error_name
 from octlab.widgets.pulse_editor._knots import KnotPlot, Knots
 
 _MOST_KNOTS, _MOST_UNDOS = 41, 500
@@ -28,11 +29,13 @@ class PulseEditor(LiveWidget):
     """Can I beat it by hand? Drag the knots of each control, and see the error follow.
 
     Args:
-        problem: A `GateProblem` or a `StateProblem`. The knots start on its guess.
+        problem: A `GateProblem`, a `StateProblem` or an `Ensemble`. The knots start on its guess,
+            which must not be a `Formula`. What is drawn is cut to any `bandwidth`.
         knots: The number of knots on each curve, evenly spaced in time.
         initial: The label of the state whose populations are drawn first, such as `"01"`.
         method: What the Optimise button makes of the problem with the drawn pulses as its guess:
-            `Krotov`, `Grape`, or any function from a problem to an optimiser.
+            `Krotov`, `Grape`, or any function from a problem to an optimiser. A `bandwidth` rules
+            out `Krotov`.
 
     Examples:
         >>> import octlab
@@ -50,12 +53,7 @@ class PulseEditor(LiveWidget):
         initial: str | None = None,
         method: Callable[[Problem], Optimizer] = Krotov,
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise TypeError(
-                f"problem must be a GateProblem or a StateProblem, but was {shown(problem)}."
-            )
-        if not callable(method):
-            raise TypeError(f"method must be Krotov, Grape or a function, but was {shown(method)}.")
+        _check(problem, method)
         self._problem, self._method = problem, method
         self._knots = Knots(problem, whole_number("knots", knots, 2, _MOST_KNOTS))
         self._populations = Populations(problem, height=250)
@@ -163,7 +161,7 @@ class PulseEditor(LiveWidget):
             controls.columns(self._plot.plot, self._populations.plot, widths=[440, 320]),
             controls.panel(
                 controls.row(*curve, self._knot, self._value),
-                controls.row(*buttons, self._populations.choice),
+                controls.row(*buttons, *self._populations.choices),
             ),
             self._below.add_class("octlab-below"),
         )
@@ -173,7 +171,8 @@ class PulseEditor(LiveWidget):
         self._on_change(self._curve, self._draw)
         self._on_change(self._knot, self._draw)
         self._on_change(self._value, self._slid)
-        self._on_change(self._populations.choice, lambda: self._later(self._score, "score"))
+        for choice in self._populations.choices:
+            self._on_change(choice, lambda: self._later(self._score, "score"))
 
     def _begin_drag(self) -> None:
         self._drag, self._is_dragging = object(), True
@@ -225,7 +224,7 @@ class PulseEditor(LiveWidget):
                         slider.step = 10 ** math.floor(math.log10((slider.max - slider.min) / 100))
                     slider.value = self._values[knot, column] * self._plot.axis.scale
                 self._slider_column = column
-            self._plot.draw(self._columns, column)
+            self._plot.draw(self._values, self._columns, column)
 
     def _score(self) -> float:
         with self._editing:
@@ -238,6 +237,7 @@ class PulseEditor(LiveWidget):
                 {name: self._scored[1], "your best": self._best[1], "the guess": self._guess_error}
             )
         self._populations.draw(columns)
+        self._populations.plot.relabel(title=self._populations.title)
         return self._scored[1]
 
     def _hand_over(self) -> Optimizer:
@@ -253,3 +253,29 @@ class PulseEditor(LiveWidget):
     def _retire(self) -> None:
         if below := LIVE.get(id(self._dashboard)):
             below.retire()
+
+
+def _check(problem: Problem, method: Callable[[Problem], Optimizer]) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            "problem must be a GateProblem, a StateProblem or an Ensemble, but was "
+            f"{shown(problem)}."
+        )
+    if not callable(method):
+        raise TypeError(f"method must be Krotov, Grape or a function, but was {shown(method)}.")
+    terms, kind = (
+        problem.system.controls.terms,
+        method.func if isinstance(method, partial) else method,
+    )
+    if names := [term.name for term in terms if isinstance(term.guess, Formula)]:
+        raise ValueError(
+            "problem must have no Formula, since a curve through the knots would not keep to it, "
+            f"but had one for {names[0]!r}. To shape its samples freely, use "
+            "PulseEditor(problem.replace(guess=problem.guess))."
+        )
+    names = [term.name for term in terms if term.bandwidth]
+    if names and isinstance(kind, type) and issubclass(kind, Krotov):
+        raise ValueError(
+            f"method must be able to keep to the bandwidth of {names[0]!r}, but was Krotov, which "
+            "changes one interval at a time. Use PulseEditor(problem, method=octlab.Grape)."
+        )

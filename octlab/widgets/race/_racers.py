@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from octlab._checks import described, shown
 from octlab._palette import SERIES
+from octlab.landscape.objective import Objective
 from octlab.optimizers import Optimizer, Stop
 from octlab.optimizers.history import Record
 from octlab.optimizers.snapshot import Snapshot
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import markup, naming
 from octlab.widgets.parts.live.timeline import Timeline
 from octlab.widgets.parts.live.transport import checked_optimizer
 
@@ -18,7 +19,7 @@ class Racer:
     def __init__(self, label: str, opt: Optimizer, colour: str) -> None:
         self.label, self.opt, self.colour = label, opt, colour
         self.timeline = Timeline(opt)
-        self.measured_at = -1
+        self.measured_at, self.error_name = -1, naming.error_name(opt.problem)
         self._stop: tuple[Snapshot | None, Stop | None] = None, None
 
     @property
@@ -29,6 +30,18 @@ class Racer:
     def error(self) -> float:
         """Of the present pulses, or NaN if that is not known yet."""
         return self.opt.runner.known_error(self.opt.runner.present)
+
+    @property
+    def objective(self) -> Objective:
+        return self.opt.runner.present.objective
+
+    @property
+    def remark(self) -> str:
+        if self.stop:
+            return self.stop.reason
+        if self.opt.runner.faulty_rises(0):
+            return f"{naming.total_name(self.objective)} rose"
+        return "J_T ≤ 0" * (self.record.J_T <= 0 and not self.objective.functional)
 
     @property
     def record(self) -> Record:

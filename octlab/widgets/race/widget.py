@@ -8,10 +8,9 @@ import ipywidgets as ipw
 
 from octlab._checks import one_of, positive_number
 from octlab.optimizers import Optimizer
-from octlab.widgets.parts import controls, markup
-from octlab.widgets.parts.charts.convergence import error_series, log_limits
-from octlab.widgets.parts.charts.plots import LinePlot, Series
-from octlab.widgets.parts.charts.populations import error_name
+from octlab.widgets.parts import controls, markup, naming
+from octlab.widgets.parts.charts.convergence import error_series, log_limits, signed_series
+from octlab.widgets.parts.charts.plots import LinePlot
 from octlab.widgets.parts.live.transport import FRAME_SECONDS, RunningWidget, checked_pace
 from octlab.widgets.parts.live.worker import Budget, paced
 from octlab.widgets.race._racers import Racer, checked_racers, standings
@@ -33,7 +32,7 @@ class Race(RunningWidget):
     Args:
         optimizers: A dict from label to optimiser. What they have spent already counts.
         budget: How much each may spend. By default 50 iterations, the propagations that those
-            cost the largest state set, or 5 seconds.
+            cost the dearest state set with all members of its ensemble, or 5 seconds.
         unit: What the budget counts: `"iterations"`, `"propagations"` or `"seconds"`. It is also
             the first x axis.
         pace: The most iterations a second for each, so that a small problem can be watched.
@@ -72,10 +71,17 @@ class Race(RunningWidget):
         choices = [(name, name, tip) for name, tip in _UNITS.items()]
         self._axis = controls.toggles("x axis", "What the curves are drawn against", choices)
         self._axis.value = unit
-        self._error_name = error_name(self._racers[0].opt.problem)
+        self._error_names = {racer.error_name for racer in self._racers}
+        self._error_name = self._racers[0].error_name if len(self._error_names) == 1 else "error"
+        symbols = sorted({naming.symbol(racer.objective) for racer in self._racers})
+        self._value_name, self._is_mixed = " or ".join(symbols), len(symbols) > 1
+        self._has_penalties = any(racer.objective.penalties for racer in self._racers)
+        total = self._value_name + " with penalties" * self._has_penalties
         log_plot = partial(LinePlot, log_y=True, height=230)
         self._errors = log_plot("The error: what counts", unit, self._error_name)
-        self._functionals = log_plot("J_T: what each minimises", unit, "J_T")
+        self._functionals = log_plot(
+            f"{total[0].upper()}{total[1:]}: what each minimises", unit, total
+        )
         for plot in (self._errors, self._functionals):
             plot.legend.layout.display = "none"
         self._table = ipw.HTML()
@@ -118,7 +124,8 @@ class Race(RunningWidget):
 
     def _default_budget(self, unit: str) -> float:
         if unit == "propagations":
-            return _DEFAULT_ITERATIONS * 2 * max(len(r.opt.weights) for r in self._racers)
+            states = max(len(r.objective) * len(r.objective.members) for r in self._racers)
+            return _DEFAULT_ITERATIONS * 2 * states
         return _DEFAULT_ITERATIONS if unit == "iterations" else _DEFAULT_SECONDS
 
     def _change_unit(self) -> None:
@@ -181,17 +188,17 @@ class Race(RunningWidget):
             known = history.error.copy()
             known[-1] = racer.error
             errors += error_series(racer.label, x, known, racer.colour)
-            functionals.append(Series(racer.label, x, history.J_T, racer.colour))
-            stop, latest = racer.stop, errors[-1].y[-1:]
-            remark = stop.reason if stop else "J_T rose" if racer.opt.runner.faulty_rises(0) else ""
+            functionals += signed_series(racer.label, x, history.total, racer.colour)
+            latest = errors[-1].y[-1:]
             figures = [
                 str(len(history) - 1),
                 str(history.propagations[-1]),
                 f"{history.seconds[-1]:.2f}",
                 markup.number(history.J_T[-1]),
+                *[markup.number(history.total[-1])] * self._has_penalties,
                 markup.number(latest[0] if len(latest) else math.nan),
             ]
-            rows.append((racer, [*figures, remark or "J_T ≤ 0" * bool(history.J_T[-1] <= 0)]))
+            rows.append((racer, [*figures, self._remarks(racer)]))
         ends = [float(curve.x[-1]) for curve in functionals]
         end = max(*ends, self._limit.value * (axis == self._unit.value and not any(ends))) or None
         for plot, series in ((self._errors, errors), (self._functionals, functionals)):
@@ -199,8 +206,21 @@ class Race(RunningWidget):
             plot.y.limits = log_limits(series)
             plot.relabel(x=axis)
             plot.draw(series)
-        self._table.value = standings(["", *_UNITS, "J_T", self._error_name, ""], rows)
+        values = [self._value_name, *["with penalties"] * self._has_penalties, self._error_name]
+        is_mirrored = len(functionals) > len(self._racers)
+        self._table.value = standings(["", *_UNITS, *values, ""], rows) + is_mirrored * markup.note(
+            "A dotted curve is negative, and is drawn without its sign."
+        )
         self._show_status()
+
+    def _remarks(self, racer: Racer) -> str:
+        """With what the columns mean for this one, where they do not mean the same for all."""
+        remarks = [
+            "own functional" * (self._is_mixed and racer.objective.functional is not None),
+            racer.error_name * (len(self._error_names) > 1),
+            racer.remark,
+        ]
+        return ", ".join(filter(None, remarks))
 
     def _describe(self) -> tuple[str, markup.Tone]:
         furthest = max(racer.opt.iteration for racer in self._racers)
@@ -210,13 +230,15 @@ class Race(RunningWidget):
         if self.running or self._contenders():
             return line + self._activity(furthest), "info"
         line += "Finished"
-        if not any(math.isnan(racer.error) for racer in self._racers):
+        if len(self._error_names) > 1:
+            line += ". The errors are of different kinds, so they name no winner."
+        elif not any(math.isnan(racer.error) for racer in self._racers):
             best = min(self._racers, key=lambda racer: racer.error)
             line += (
                 f". “{best.label}” has the lowest {self._error_name}, {markup.number(best.error)}."
             )
         faults = [
-            f"{racer.label}: {stop.message}"
+            f"{racer.label}: {naming.about_the_total(stop.message, racer.objective)}"
             for racer in self._racers
             if (stop := racer.stop) and stop.reason != "converged"
         ]

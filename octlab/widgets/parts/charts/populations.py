@@ -1,13 +1,14 @@
-"""Populations over time from a chosen initial state, and the name of a problem's error."""
+"""Populations over time from a chosen initial state, for a chosen member of an ensemble."""
 
 from typing import Any
 
 import numpy as np
 
 from octlab._checks import Array, one_of
-from octlab._palette import GREY
+from octlab._palette import GREY, WINE
 from octlab.analysis.quantities.dynamics import fullest, logical_labels, propagate
-from octlab.problems import GateProblem, Problem
+from octlab.problems import Ensemble, GateProblem, Problem, StateProblem
+from octlab.problems.ensemble import members_of
 from octlab.widgets.parts import controls
 from octlab.widgets.parts.charts.plots import Series
 from octlab.widgets.parts.charts.pulses import time_plot
@@ -17,43 +18,41 @@ _SMOOTH_INTERVALS = 200
 _OWN, _SUPERPOSITION = "initial", "superposition"
 
 
-def error_name(problem: Problem) -> str:
-    return "gate error" if isinstance(problem, GateProblem) else "state error"
-
-
 class Populations:
-    """A plot, and the `choice` of its initial state."""
+    """A plot, and the `choices` of its initial state and, in an ensemble, of its member."""
 
     def __init__(self, problem: Problem, height: int) -> None:
-        self._problem = problem
-        labels = logical_labels(problem)
-        self._states: dict[str, Any] = {label: label for label in labels}
-        options = [(ket(label), label) for label in labels]
+        self._members, self._is_ensemble = members_of(problem), isinstance(problem, Ensemble)
+        tooltip = "Whose populations are drawn, counted as in ensemble.problems"
+        options = [(member_name(problem, k), k) for k in range(len(self._members))]
+        heaviest = int(problem.system.shares.argmax())
+        self._member = controls.dropdown("Member", tooltip, options, value=heaviest)
+        self._member.layout.max_width = "200px"
         tooltip = "The initial state of the populations. It does not change the optimisation"
-        if isinstance(problem, GateProblem):
-            basis = problem.system.goal.basis
-            self._states[_SUPERPOSITION] = basis.sum(axis=1) / np.sqrt(problem.d)
-            options.append(("|+⟩", _SUPERPOSITION))
+        if isinstance(self._members[0], GateProblem):
             tooltip += ". |+⟩ is the equal superposition of the logical states"
-        else:
-            self._states[_OWN] = None
-            options.insert(0, ("ρ(0)", _OWN))
-        self.choice = controls.dropdown("Start in", tooltip, options)
+        self._start = controls.dropdown("Start in", tooltip, self._options())
+        self._member.observe(lambda _: self._offer_states(), "value")
+        self.choices = [*[self._member] * self._is_ensemble, self._start]
         self.plot = time_plot(problem, "Populations", "population", height, y_limits=(0, 1))
-        self._drawn_for: tuple[Array | None, str] = None, ""
+        self.title = "Populations"
+        self._drawn_for: tuple[Array | None, tuple[int, str] | None] = None, None
 
     def choose(self, initial: str | None) -> None:
         if initial is not None:
-            self.choice.value = one_of("initial", initial, self._states)
+            states = _initial_states(self._members[self._member.value])
+            self._start.value = one_of("initial", initial, states)
 
     def shows(self, columns: Array) -> bool:
-        return self._drawn_for[0] is columns and self._drawn_for[1] == self.choice.value
+        return self._drawn_for[0] is columns and self._drawn_for[1] == self._chosen()
 
     def draw(self, columns: Array) -> None:
         if self.shows(columns):
             return
-        initial, problem = self.choice.value, self._problem
-        dynamics = propagate(problem, columns, self._states[initial], _SMOOTH_INTERVALS)
+        member, initial = chosen = self._chosen()
+        problem = self._members[member]
+        state = _initial_states(problem).get(initial)  # The menu may be changing just now.
+        dynamics = propagate(problem, columns, state, _SMOOTH_INTERVALS)
         curves, times = dynamics.logical_populations, dynamics.times
         largest = fullest(curves, _MOST_CURVES)
         series = [Series(ket(label), times, curve) for label, curve in largest.items()]
@@ -61,9 +60,43 @@ class Populations:
             series.append(Series("others", times, np.sum(others, axis=0), GREY, "dotted"))
         if len(curves) < problem.dimension:
             series.append(Series("leakage", times, dynamics.leakage, GREY, "dashed"))
+        if isinstance(problem, StateProblem) and problem.target.tr().real > 1.5:
+            inside = dynamics.expect(problem.target)
+            series.append(Series("target subspace", times, inside, WINE, "dashed"))
         self.plot.draw(series)
-        self._drawn_for = columns, initial
+        self.title = "Populations" + f" of member {member}" * self._is_ensemble
+        self._drawn_for = columns, chosen
+
+    def _chosen(self) -> tuple[int, str]:
+        return self._member.value, self._start.value
+
+    def _options(self) -> tuple[tuple[str, str], ...]:
+        problem = self._members[self._member.value]
+        kets = [(ket(label), label) for label in logical_labels(problem)]
+        if isinstance(problem, GateProblem):
+            return *kets, ("|+⟩", _SUPERPOSITION)
+        return ("ρ(0)", _OWN), *kets
+
+    def _offer_states(self) -> None:
+        """Members may have other levels."""
+        if (options := self._options()) != self._start.options:
+            before, self._start.options = self._start.value, options
+            values = [value for _, value in options]
+            self._start.value = before if before in values else values[0]
+
+
+def member_name(problem: Problem, index: int) -> str:
+    """Its place in `problems`, with its name unless all members have the same."""
+    names = [member.name for member in members_of(problem)]
+    return f"{index}: {names[index]}" if names[index] and len(set(names)) > 1 else str(index)
 
 
 def ket(label: str) -> str:
     return label if label.startswith("basis[") else f"|{label}⟩"
+
+
+def _initial_states(problem: Problem) -> dict[str, Any]:
+    states: dict[str, Any] = {label: label for label in logical_labels(problem)}
+    if isinstance(problem, GateProblem):
+        return states | {_SUPERPOSITION: problem.system.goal.basis.sum(axis=1) / np.sqrt(problem.d)}
+    return states | {_OWN: None}

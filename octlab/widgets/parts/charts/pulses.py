@@ -75,7 +75,13 @@ class PulsePlots(ipw.VBox):
         for plot in plots:
             plot.legend.layout.display = "none"
         key = [(name, colour, "solid") for name, colour in self._colours.items()]
-        legend = ipw.HTML(markup.legend([*key, ("guess", GREY, "dotted")]))
+        terms = problem.system.controls.terms
+        self._bandwidths = {str(term.name): term.bandwidth for term in terms if term.bandwidth}
+        key += [
+            ("guess", GREY, "dotted"),
+            *[("bandwidth", GREY, "dashed")] * bool(self._bandwidths),
+        ]
+        legend = ipw.HTML(markup.legend(key))
         super().__init__([controls.columns(*plots, widths=[230] * len(plots)), legend])
         self._guess_spectrum = analysis.spectrum(problem)
         self._drawn_for: Array | None = None
@@ -92,9 +98,24 @@ class PulsePlots(ipw.VBox):
         both = self._guess_spectrum.magnitudes, magnitudes
         curves = [curve for each in both for curve in each.values()]
         shown, peak = self._band(omega, curves), float(np.max(curves)) or 1.0
-        self.spectrum.y.limits = 10 ** (np.ceil(np.log10(peak)) - _DECADES), None
+        floor = 10 ** (np.ceil(np.log10(peak)) - _DECADES)
+        self.spectrum.y.limits = floor, None
         x = omega[shown] * self._frequency.scale
-        self.spectrum.draw(self._paired(*({k: (x, y[shown]) for k, y in m.items()} for m in both)))
+        spectra = self._paired(*({k: (x, y[shown]) for k, y in m.items()} for m in both))
+        self.spectrum.draw(spectra + self._edges(floor, peak))
+
+    def _edges(self, floor: float, peak: float) -> list[Series]:
+        """Those of each control's band, in its colour unless all controls have the same."""
+        series, is_shared = [], len(set(map(self._bandwidths.get, self._colours))) == 1
+        for name, width in self._bandwidths.items():
+            edges = width * self._frequency.scale * np.array([-1, 1] if self._drives else [1])
+            x, y = np.repeat(edges, 3), np.tile([floor, peak, np.nan], len(edges))
+            series.append(
+                Series(
+                    f"{name} bandwidth", x, y, GREY if is_shared else self._colours[name], "dashed"
+                )
+            )
+        return series
 
     def _paired(self, guess: _Curves, now: _Curves) -> list[Series]:
         return [
@@ -121,6 +142,7 @@ class PulsePlots(ipw.VBox):
         """The frequencies worth showing. The band widens in strides, so that it holds still."""
         visible = np.any([curve > _FAINT_SPECTRUM * curve.max() for curve in curves], axis=0)
         least = 16 * (omega[1] - omega[0])
-        reach = max(1.1 * abs(omega[visible]).max(initial=0), least)
+        widest = max([abs(omega[visible]).max(initial=0), *self._bandwidths.values()])
+        reach = max(1.1 * widest, least)
         reach = least * 1.5 ** np.ceil(np.log(reach / least) / np.log(1.5))
         return (abs(omega) <= reach) & ((omega >= 0) | bool(self._drives))
