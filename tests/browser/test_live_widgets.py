@@ -164,3 +164,22 @@ def test_scrubbing_and_playing_an_iteration(lab):
     lab.drag_slider("Sweep", 0.2)
     expect(status).to_contain_text("Backward")
     assert_tidy(lab, widget)
+
+
+def test_an_ensemble_of_formulas_with_penalties_in_the_dashboard(lab):
+    lab.open(
+        IMPORTS + "import numpy as np\n"
+        "bump = octlab.Formula(lambda t, peak: peak * np.sin(np.pi * t / 5) ** 2, peak=0.3)\n"
+        "members = [qubit.replace(guess=bump, drift=k * qubit.drift) for k in (1, 3)]\n"
+        "opt = octlab.Grape(octlab.Ensemble(members), penalties=[octlab.penalties.Power(0.1)])",
+        "w = Dashboard(opt)\nw",
+    )
+    widget = lab.widget()
+    expect(widget).to_contain_text("peak = 0.3000")
+    lab.control("Step").click()
+    expect(widget.locator(".octlab-status")).to_contain_text("Iteration 1 ")
+    expect(widget).not_to_contain_text("peak = 0.3000")
+    expect(plot(widget, "Convergence")).to_contain_text("+ penalties")
+    lab.control("Member").locator("select").select_option(index=1)
+    expect(widget).to_contain_text("Populations of member 1")
+    assert_tidy(lab, widget)

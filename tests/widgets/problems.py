@@ -3,6 +3,7 @@
 import html
 import re
 
+import ipywidgets as ipw
 import numpy as np
 import qutip
 
@@ -86,6 +87,6 @@ def use(widget, label, value=None):
 
 
 def assert_markup_stays_text(widget):
-    shown = [part.value for part in parts(widget) if type(part).__name__.endswith("HTML")]
+    shown = [part.value for part in parts(widget) if isinstance(part, ipw.HTML)]
     assert not any(MARKUP in value for value in shown)
     assert any(html.escape(MARKUP) in value for value in shown)

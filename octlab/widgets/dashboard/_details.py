@@ -61,7 +61,7 @@ def _briefly(value: float | Array) -> str:
     if isinstance(value, float):
         return markup.number(value, 4)
     if value.ndim > 1 or value.size > _MOST_ENTRIES:
-        return f"an array of {value.size}"
+        return f"{value.size} values"
     return f"[{', '.join(map(_briefly, value))}]"
 
 

@@ -237,6 +237,7 @@ class Race(RunningWidget):
             line += (
                 f". “{best.label}” has the lowest {self._error_name}, {markup.number(best.error)}."
             )
+            line += " The error leaves out the penalties." * self._has_penalties
         faults = [
             f"{racer.label}: {naming.about_the_total(stop.message, racer.objective)}"
             for racer in self._racers

@@ -6,6 +6,7 @@ import octlab
 from octlab.units import MHz
 from octlab.widgets import IterationView
 from octlab.widgets.iteration_view._bloch import bloch_vectors
+from tests.widgets import laboratory
 from tests.widgets.problems import control, krotov, qubit, qutrit, text, transfer, use
 
 OPTIMISERS = {
@@ -13,6 +14,8 @@ OPTIMISERS = {
     "chosen step": lambda: krotov(states="full", lambda_a=None),
     "drive": lambda: krotov(qutrit(), states="d+1", weights=[3, 0, 1]),
     "state": lambda: octlab.Krotov(transfer(), lambda_a=2.0),
+    "phases": lambda: octlab.Krotov(laboratory.cz().replace(bound=None), lambda_a=1.0),
+    "projector": lambda: octlab.Krotov(transfer().replace(target=np.diag([0, 1, 1])), lambda_a=2.0),
 }
 
 
@@ -95,6 +98,27 @@ def test_a_diverging_iteration_is_explained():
     assert "Use a larger λₐ" in text(view._status)
     assert view.pulses["x"].tolist() == qubit().guess["x"].tolist()
     assert not view.shares["x"].any()
+
+
+def test_a_gate_up_to_phases_says_where_sigma_starts():
+    assert "with its best Z rotations" in text(
+        IterationView(octlab.Krotov(laboratory.cz()))._status
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "message"),
+    [
+        ("ensemble", r"opt must optimise a single problem.*problems\[0\]"),
+        ("penalties", "opt must have no penalties.*but had Occupation. Use Dashboard"),
+        ("bandwidth", "but was Grape. Krotov takes no bandwidth"),
+        ("formula", "but was Downhill. Krotov takes no bandwidth, Formula"),
+        ("functional", "or functional, so use Dashboard"),
+    ],
+)
+def test_what_it_cannot_show_is_refused_with_the_reason(kind, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        IterationView(laboratory.OPTIMISERS[kind]())
 
 
 def test_grape_has_no_sweeps_to_show():

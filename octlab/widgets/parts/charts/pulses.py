@@ -67,6 +67,9 @@ class PulsePlots(ipw.VBox):
         self._frequency = axes.frequency_axis(problem)
         title = "Amplitude" if self._drives else "Pulse"
         self.amplitude = time_plot(problem, title, self._rate.label, height)
+        if len(self._drives) == len(self._colours):
+            # Or a pulse that stays near its bound would look as if it were switched off and on.
+            self.amplitude.y.limits = 0, None
         self.phase = time_plot(problem, "Phase", axes.PHASE.label, height, y_limits=(-1, 1))
         self.spectrum = LinePlot(
             "Spectrum", self._frequency.label, axes.SPECTRUM.label, log_y=True, height=height
