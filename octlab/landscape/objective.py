@@ -64,6 +64,20 @@ class Objective:
         return list(self.logical) if self.name == "custom" else self.name
 
     @property
+    def symbol(self) -> str:
+        """`opt.J_T` is the paper's J_T only as long as no user's function replaces it."""
+        return "functional" if self.functional else "J_T"
+
+    @property
+    def value_name(self) -> str:
+        return "mean " * (len(self.system.members) > 1) + self.symbol
+
+    @property
+    def total_name(self) -> str:
+        """That of what is minimised."""
+        return self.value_name + " + penalties" * bool(self.penalties)
+
+    @property
     def follows_the_error(self) -> bool:
         """Whether J_T is the error itself, or as good as that."""
         if self.functional:

@@ -122,7 +122,7 @@ class Optimizer(Summarised):
         """Do one iteration. Warns if J_T rises, or if the pulses cannot be improved."""
         old, stop, new = self.runner.present, self.runner.step(), self.runner.present
         if self.runner.record(new).rose and not self.runner.method.is_own:
-            warn(stops.describe_rises([new.iteration]))
+            warn(stops.describe_rises(new.objective, [new.iteration]))
         elif stop and stop.reason != "converged" and new.obstacle and not old.obstacle:
             warn(stop.message)
 

@@ -112,7 +112,7 @@ class Runner:
             self._checkpoints.add(new, set(self._changes))
             records = self._records[max(self._changes, default=-1) + 1 :]
             advice, is_own = self.method.advice(new), self.method.is_own
-            return stops.diagnose(records, new.obstacle, advice, is_own, self._after_a_nudge)
+            return stops.diagnose(records, new, advice, is_own, self._after_a_nudge)
 
     def at(self, iteration: int) -> Snapshot:
         """An earlier iteration, recomputed if it was not kept."""

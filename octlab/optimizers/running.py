@@ -121,12 +121,12 @@ def _better_before(runner: Runner, first: int) -> str:
 
 def _report(runner: Runner, stop: Stop, first: int) -> str:
     now = runner.present
-    figures = f"J_T = {now.J_T:.2e}"
+    figures = f"{now.objective.symbol} = {now.J_T:.2e}"
     if now.objective.penalties:
         figures += f", with penalties {now.score.total:.2e}"
     if not math.isnan(error := runner.record(now).error):
         figures += f", error = {error:.2e}"
     lines = [f"Iteration {now.iteration}: {figures}. {stop.message}"]
     if rises := runner.faulty_rises(first):
-        lines.append(describe_rises(rises))
+        lines.append(describe_rises(now.objective, rises))
     return "\n".join(lines)

@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from octlab._terminal import printable, say
+from octlab.landscape.objective import Objective
 from octlab.optimizers.history import Record
+from octlab.optimizers.snapshot import Snapshot
+from octlab.problems import Formula
 
 # Obstacles that an iteration can meet. They are stored in saved runs.
 NO_GRADIENT, NO_DESCENT, DIVERGED = "no_gradient", "no_descent", "diverged"
@@ -49,12 +52,13 @@ class Stop:
 
 def diagnose(
     records: Sequence[Record],
-    obstacle: str,
+    now: Snapshot,
     advice: str,
     may_wait: bool,
     after_a_nudge: Callable[[], float],
 ) -> Stop | None:
     """A reason to stop, if the `records` made under the present settings show one."""
+    obstacle, subject = now.obstacle, _subject(now.objective)
     if obstacle == DIVERGED:
         return Stop(
             "diverged",
@@ -69,7 +73,7 @@ def diagnose(
         return None
     slopes = [record.slope for record in records if not math.isnan(record.slope)] or [0.0]
     if abs(recent[-1]) < 100 * PERFECT:
-        return Stop("converged", "J_T has converged to zero, within rounding.")
+        return Stop("converged", f"{subject} has converged to zero, within rounding.")
     if may_wait and any(math.isnan(record.slope) for record in records[-_WINDOW:]):
         # A search by trial and error may find nothing for long, as long as it does try.
         if records[-1].propagations > records[-_WINDOW].propagations:
@@ -78,31 +82,40 @@ def diagnose(
     if max(slopes) < FLAT:
         return Stop(
             "stalled",
-            "J_T has no gradient at these pulses, so no small change improves them. An all-zero "
-            "guess, a symmetry, a shape that is zero or a pulse held at its bound can cause "
-            f"that. {_ANOTHER_GUESS}",
+            f"{subject} has no gradient at these pulses, so no small change improves them. An "
+            "all-zero guess, a symmetry, a shape that is zero or a pulse held at its bound can "
+            f"cause that. {_ANOTHER_GUESS}",
         )
     if slopes[-1] < 1e-2 * max(slopes):
         if (lower := after_a_nudge()) < recent[-1] - _CLEARLY_LOWER * abs(recent[-1]):
             return Stop(
                 "stalled",
-                "J_T has stalled on a saddle or a plateau: with a little noise added to these "
-                f"pulses, Grape takes it down to {lower:.1e}. Add noise or a tilt to them, and "
-                "give them to problem.replace as the guess.",
+                f"{subject} has stalled on a saddle or a plateau: with a little noise added to "
+                f"these pulses, Grape takes it down to {lower:.1e}. {_way_off(now.objective)}",
             )
         return Stop(
             "converged",
-            "J_T has converged to a minimum. If the error is still too large, try another guess, "
-            "another duration or other states.",
+            f"{subject} has converged to a minimum. If the error is still too large, try another "
+            "guess, another duration or other states.",
         )
-    return Stop("stalled", f"J_T has stalled, although it still has a gradient. {advice}")
+    return Stop("stalled", f"{subject} has stalled, although it still has a gradient. {advice}")
 
 
-def describe_rises(iterations: Sequence[int]) -> str:
+def describe_rises(objective: Objective, iterations: Sequence[int]) -> str:
     where = f"iteration {iterations[0]}"
     if len(iterations) > 1:
         where = f"{len(iterations)} iterations, first in {where}"
     return (
-        f"J_T rose in {where}: lambda_a is too small for this time grid. Use a larger one, or "
-        "None to have it chosen."
+        f"{_subject(objective)} rose in {where}: lambda_a is too small for this time grid. Use a "
+        "larger one, or None to have it chosen."
     )
+
+
+def _subject(objective: Objective) -> str:
+    return "The " * objective.total_name[0].islower() + objective.total_name
+
+
+def _way_off(objective: Objective) -> str:
+    if any(isinstance(term.guess, Formula) for term in objective.system.controls.terms):
+        return "Change opt.parameters a little, and start the formulas from those values."
+    return "Add noise or a tilt to them, and give them to problem.replace as the guess."

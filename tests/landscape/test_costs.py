@@ -41,6 +41,7 @@ def test_the_cheapest_pulse_is_constant_and_falls_short_as_it_should(method, wei
     np.testing.assert_allclose(opt.pulses["x"], best.x, atol=2e-3)
     assert opt.history.total[-1] == pytest.approx(best.fun, rel=1e-6)
     assert (stop.reason, opt.history.rises) == ("converged", [])
+    assert "J_T + penalties has converged" in stop.message
 
 
 @pytest.mark.parametrize("method", [Krotov, Grape])

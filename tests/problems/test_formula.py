@@ -67,6 +67,17 @@ def test_a_search_steps_back_from_where_the_formula_is_undefined():
     assert opt.parameters["a"] == pytest.approx(1 - (0.05 / 3) ** 2, abs=1e-5)
 
 
+def test_the_advice_on_a_saddle_keeps_the_formula():
+    # The second parameter has no gradient at zero, where the error has a maximum in it.
+    controls = [
+        Control(X / 2, Formula(lambda t, a: 2 * np.cos(a), a=1)),
+        Control(X / 2, Formula(lambda t, b: b**2, b=0)),
+    ]
+    stop = Grape(GateProblem(0, controls, TLIST, X)).run(50, progress=False)
+    assert stop.reason == "stalled"
+    assert "Change opt.parameters" in stop.message
+
+
 def test_the_gradient_against_its_closed_form():
     # With states="full", a rotation by θ in place of π has J_T = cos²(θ/2).
     land = Landscape(flip(Formula(lambda t, a: np.exp(a), a=0.5)), states="full")

@@ -1,6 +1,7 @@
 """Saving from a widget, which never replaces a file."""
 
 import itertools
+import keyword
 import os
 import re
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from octlab._checks import Array, shown
 from octlab.files.pulses.read_write import write_pulse
-from octlab.files.runs.save_load import save
+from octlab.files.runs.save_load import keywords_to_load, save
 from octlab.optimizers import Optimizer
 from octlab.problems import Problem
 
@@ -18,6 +19,14 @@ Name = str | os.PathLike[str]
 
 def save_run(opt: Optimizer, name: Name) -> Path:
     return _write_new(name, {".npz": partial(save, opt)})[0]
+
+
+def call_to_load(opt: Optimizer, path: Path) -> str:
+    arguments = [repr(str(path))]
+    for name, value in keywords_to_load(opt).items():
+        is_plain = name.isidentifier() and not keyword.iskeyword(name)
+        arguments.append(f"{name}={value}" if is_plain else f"**{{{name!r}: {value}}}")
+    return f"octlab.load({', '.join(arguments)})"
 
 
 def export_pulses(problem: Problem, pulses: dict[str, Array], name: Name) -> list[Path]:

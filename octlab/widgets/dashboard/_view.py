@@ -115,7 +115,7 @@ class DashboardView:
         )
 
     def figures(self, state: Snapshot) -> str:
-        value = f"{naming.value_name(state.objective)} = {markup.number(state.J_T)}"
+        value = f"{state.objective.value_name} = {markup.number(state.J_T)}"
         parts = [f"Iteration {state.iteration}", value]
         if state.objective.penalties:
             parts.append(f"with penalties = {markup.number(state.score.total)}")

@@ -11,7 +11,7 @@ from octlab.optimizers import Optimizer, Stop
 from octlab.optimizers.snapshot import Snapshot
 from octlab.widgets.dashboard import _saving
 from octlab.widgets.dashboard._view import MOST_ITERATIONS, DashboardView
-from octlab.widgets.parts import markup, naming
+from octlab.widgets.parts import markup
 from octlab.widgets.parts.live.timeline import Timeline
 from octlab.widgets.parts.live.transport import (
     FRAME_SECONDS,
@@ -154,8 +154,7 @@ class Dashboard(RunningWidget):
 
     def _save(self, name: _saving.Name) -> Path:
         path = _saving.save_run(self._opt, name)
-        method = f", method={type(self._opt).__name__}" * self._opt.runner.method.is_own
-        call = f"octlab.load({str(path)!r}{method})"
+        call = _saving.call_to_load(self._opt, path)
         self._view.saved.value = markup.note(f"Saved. Open it with {call}.")
         return path
 
@@ -231,8 +230,7 @@ class Dashboard(RunningWidget):
         elif at is state:
             lines.append(notice)
         cautions = self._view.cautions
-        advice = (naming.about_the_total(line, state.objective) for line in lines[1:] + cautions)
-        text = "\n".join([lines[0], *map(_as_controls, advice)])
+        text = "\n".join([lines[0], *map(_as_controls, lines[1:] + cautions)])
         return text, "warning" if cautions else tone if at is state else "info"
 
 

@@ -40,7 +40,7 @@ class Racer:
         if self.stop:
             return self.stop.reason
         if self.opt.runner.faulty_rises(0):
-            return f"{naming.total_name(self.objective)} rose"
+            return f"{self.objective.total_name} rose"
         return "J_T ≤ 0" * (self.record.J_T <= 0 and not self.objective.functional)
 
     @property

@@ -8,7 +8,7 @@ import ipywidgets as ipw
 
 from octlab._checks import one_of, positive_number
 from octlab.optimizers import Optimizer
-from octlab.widgets.parts import controls, markup, naming
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.charts.convergence import error_series, log_limits, signed_series
 from octlab.widgets.parts.charts.plots import LinePlot
 from octlab.widgets.parts.live.transport import FRAME_SECONDS, RunningWidget, checked_pace
@@ -73,7 +73,7 @@ class Race(RunningWidget):
         self._axis.value = unit
         self._error_names = {racer.error_name for racer in self._racers}
         self._error_name = self._racers[0].error_name if len(self._error_names) == 1 else "error"
-        symbols = sorted({naming.symbol(racer.objective) for racer in self._racers})
+        symbols = sorted({racer.objective.symbol for racer in self._racers})
         self._value_name, self._is_mixed = " or ".join(symbols), len(symbols) > 1
         self._has_penalties = any(racer.objective.penalties for racer in self._racers)
         total = self._value_name + " with penalties" * self._has_penalties
@@ -239,7 +239,7 @@ class Race(RunningWidget):
             )
             line += " The error leaves out the penalties." * self._has_penalties
         faults = [
-            f"{racer.label}: {naming.about_the_total(stop.message, racer.objective)}"
+            f"{racer.label}: {stop.message}"
             for racer in self._racers
             if (stop := racer.stop) and stop.reason != "converged"
         ]

@@ -167,3 +167,19 @@ def test_the_spectrum_marks_the_bandwidth():
 def test_a_plain_problem_has_no_details():
     dashboard = Dashboard(octlab.Krotov(qubit()))
     assert (dashboard._view.details.value, offered(dashboard)) == ("", {"States", "Weights", "λₐ"})
+
+
+def test_the_hint_after_saving_is_a_call_that_opens_the_run(tmp_path):
+    def ramp(t, slope):
+        return slope * t
+
+    def excited(finals):
+        return finals[0, 0, 0].real
+
+    control = octlab.Control(qutip.sigmax(), octlab.Formula(ramp, slope=1), name="x <b> axis")
+    problem = octlab.GateProblem(0, [control], np.linspace(0, 1, 11), qutip.sigmax())
+    dashboard = Dashboard(opt := octlab.Grape(problem, functional=excited))
+    use(dashboard, "Step")
+    dashboard.save(tmp_path / "run")
+    call = text(dashboard._view.saved).removeprefix("Saved. Open it with ").removesuffix(".")
+    assert eval(call.replace("...", "ramp", 1).replace("...", "excited")).J_T == opt.J_T

@@ -10,7 +10,7 @@ from octlab._palette import BLUE, GREEN, GREY, VERMILION
 from octlab.landscape.objective import Objective
 from octlab.optimizers import History
 from octlab.optimizers.stops import PERFECT, describe_rises
-from octlab.widgets.parts import markup, naming
+from octlab.widgets.parts import markup
 from octlab.widgets.parts.charts.plots import LinePlot, Series
 
 _MOST_LISTED = 4
@@ -25,8 +25,8 @@ class Convergence:
     """
 
     def __init__(self, objective: Objective, error_name: str, height: int) -> None:
-        self._value_name, self._error_name = naming.value_name(objective), error_name
-        self._total_name, label = naming.total_name(objective), f"{naming.symbol(objective)}, error"
+        self._value_name, self._error_name = objective.value_name, error_name
+        self._total_name, label = objective.total_name, f"{objective.symbol}, error"
         self.plot = LinePlot("Convergence", "iteration", label, log_y=True, height=height)
         self.plot.x.whole = True
         self.notes = ipw.HTML()
@@ -87,7 +87,7 @@ def log_limits(series: list[Series]) -> tuple[float | None, None]:
 
 def cautions(objective: Objective, history: History, rises: list[int]) -> list[str]:
     """What is amiss under the present settings."""
-    found = [describe_rises(rises)] if rises else []
+    found = [describe_rises(objective, rises)] if rises else []
     if objective.functional:  # It may have any sign.
         return found
     if history.J_T[-1] < -PERFECT:
