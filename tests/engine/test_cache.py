@@ -14,7 +14,7 @@ import octlab.engine
 pytestmark = pytest.mark.slow
 
 HELPER = """
-from octlab.engine.jit import inner
+from octlab.engine._jit import inner
 
 @inner
 def scaled(x):
@@ -23,7 +23,7 @@ def scaled(x):
 KERNELS = """
 from numba import types
 from octlab.engine.helper import scaled
-from octlab.engine.jit import callback, entry
+from octlab.engine._jit import callback, entry
 
 @entry
 def called(x):

@@ -42,9 +42,9 @@ def test_wrong_physics_fails_a_lesson(tmp_path):
     startup = tmp_path / "ipython" / "profile_default" / "startup"
     startup.mkdir(parents=True)
     (startup / "sabotage.py").write_text(
-        "from octlab.engine import dissipator\n"
-        "_prepare = dissipator.prepare\n"
-        "dissipator.prepare = lambda c_ops, h: _prepare(1.01 * c_ops, h)\n"
+        "from octlab.engine import _dissipator\n"
+        "_prepare = _dissipator.prepare\n"
+        "_dissipator.prepare = lambda c_ops, h: _prepare(1.01 * c_ops, h)\n"
     )
     result = nbval(LESSONS[0], tmp_path, IPYTHONDIR=str(tmp_path / "ipython"), PYTEST_ADDOPTS="-x")
     assert result.returncode == 1
