@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -54,9 +53,6 @@ class Space:
 
     def parameters(self, x: Array) -> Array:
         return x[self._samples :]
-
-    def named_parameters(self, x: Array) -> dict[str, Any]:
-        return {k: v for curve, _, place in self._curves for k, v in curve.named(x[place]).items()}
 
     def pulses(self, x: Array) -> Array:
         pulses = self._guess.copy()

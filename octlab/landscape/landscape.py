@@ -70,7 +70,7 @@ class Landscape(Summarised):
 
     def parameters(self, x: Any) -> dict[str, Any]:
         """The values of the formulas' parameters, by name."""
-        return self._space.named_parameters(self._checked("x", x))
+        return self._system.controls.named_parameters(self._space.parameters(self._checked("x", x)))
 
     def clip(self, x: Any) -> Array:
         """The nearest vector whose pulses keep to the bounds. For a `Formula`, a near one."""

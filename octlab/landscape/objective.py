@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,12 @@ class Objective:
         return "functional" if self.functional else "J_T"
 
     @property
+    def function_name(self) -> str:
+        """That of a user's functional, or nothing for one such as a lambda."""
+        name = getattr(self.functional, "__name__", "")
+        return name if name.isidentifier() else ""
+
+    @property
     def value_name(self) -> str:
         return "mean " * (len(self.system.members) > 1) + self.symbol
 
@@ -121,8 +127,7 @@ class Objective:
 
     def least_error(self, terms: Array) -> float:
         """A free lower limit on the gate error, where the logical states are among the states."""
-        has_free_phases = any(member.goal.has_free_phases for member in self.system.members)
-        if self.name not in ("d+1", "2d") or has_free_phases:
+        if self.name not in ("d+1", "2d") or self.system.has_free_phases:
             return 0.0
         d = self.logical.shape[-1]
         return float(terms[:d].mean()) * d / (d + 1)
@@ -130,7 +135,7 @@ class Objective:
     def describe(self) -> str:
         parts = [self._describe_states()]
         if self.functional:
-            parts.append(f"functional {getattr(self.functional, '__name__', '')}".rstrip())
+            parts.append(f"functional {self.function_name}".rstrip())
         parts += (f"{type(each).__name__} weighted {each.weight:.3g}" for each in self.penalties)
         return ", ".join(parts)
 
@@ -168,6 +173,10 @@ class Point:
     @property
     def named_pulses(self) -> dict[str, Array]:
         return self.objective.system.controls.to_pulses(self.pulses)
+
+    @property
+    def named_parameters(self) -> dict[str, Any]:
+        return self.objective.system.controls.named_parameters(self.parameters)
 
     def is_far_from(self, pulses: Array) -> bool:
         """Whether these pulses may need other substeps."""

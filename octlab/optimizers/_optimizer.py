@@ -100,8 +100,7 @@ class Optimizer(Summarised):
     @property
     def parameters(self) -> dict[str, Any]:
         """The present values of the formulas' parameters, by name."""
-        space = self.runner.method.landscape.space
-        return space.named_parameters(space.vector(self.runner.present))
+        return self.runner.present.named_parameters
 
     @property
     def states(self) -> str | list[Array]:

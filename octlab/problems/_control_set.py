@@ -104,6 +104,15 @@ class ControlSet:
     def to_pulses(self, columns: Array) -> dict[str, Array]:
         return {name: _pulse(columns[:, self.owners == k]) for k, name in enumerate(self.names)}
 
+    def named_parameters(self, parameters: Array) -> dict[str, Any]:
+        """From those of all the curves, one after another."""
+        named: dict[str, Any] = {}
+        start = 0
+        for curve, _ in self.curves:
+            named |= curve.named(parameters[start : start + len(curve.start)])
+            start += len(curve.start)
+        return named
+
     def _columns_of(self, names: list[str]) -> Array:
         return np.flatnonzero(np.isin(self.owners, [self.names.index(name) for name in names]))
 

@@ -15,7 +15,7 @@ class Goal:
     basis: Array  # the logical kets, as columns
     target: Array
 
-    has_free_phases = False
+    has_free_phases = is_subspace = False
 
     def logical_part(self, states: Array) -> Array:
         return self.basis.conj().T @ states @ self.basis
@@ -61,10 +61,15 @@ class Gate(Goal):
         )
         return self.embedded(state_set("full", d))
 
+    def best_for(self, finals: Array) -> Goal:
+        """`nearest` for the probes at T, which makes the error least."""
+        return self.nearest(state_set("full", len(self.target)), finals, np.ones(len(finals)))
+
     def error_from(self, finals: Array) -> float:
         # theory.F_avg, with its double sum taken over the Hermitian basis.
         d = len(self.target)
-        ideals, kept = self.ideals(state_set("full", d)), np.trace(finals[:: d + 1].sum(axis=0))
+        ideals = self.best_for(finals).ideals(state_set("full", d))
+        kept = np.trace(finals[:: d + 1].sum(axis=0))
         return max(0.0, float(1 - (np.vdot(ideals, finals) + kept).real / (d * (d + 1))))
 
 
@@ -79,10 +84,6 @@ class GateUpToPhases(Gate):
     def nearest(self, logical: Array, finals: Array, weights: Array) -> Gate:
         rotation = _phases.rotation(self.angles(logical, finals, weights))
         return Gate(self.basis, rotation[:, None] * self.target, self.subsystems)
-
-    def error_from(self, finals: Array) -> float:
-        logical = state_set("full", len(self.target))
-        return self.nearest(logical, finals, np.ones(len(finals))).error_from(finals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +113,8 @@ class Transfer(Goal):
 @dataclass(frozen=True, eq=False)
 class TransferIntoSubspace(Transfer):
     """The target is a projector."""
+
+    is_subspace = True
 
     def scaled_ideals(self, logical: Array) -> Array:
         return self.ideals(logical)

@@ -86,7 +86,7 @@ class StateProblem(Problem):
 
     def _describe(self, state: Array) -> str:
         populations = state.diagonal().real
-        if populations.sum() > 1.5:
+        if self.system.goal.is_subspace and state is self.system.goal.target:
             return f"any state of a subspace of dimension {populations.sum():.0f}"
         if populations.max() > 1 - 1e-9:
             return f"|{self.labels[populations.argmax()]}⟩"

@@ -28,6 +28,10 @@ class Plant:
     members: Sequence["System"]
     shares: Array
 
+    @property
+    def has_free_phases(self) -> bool:
+        return any(member.goal.has_free_phases for member in self.members)
+
     def only(self, purpose: str) -> "System":
         """The one system. A mixture refuses, and says that this purpose needs one."""
         raise TypeError(

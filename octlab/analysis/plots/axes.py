@@ -64,10 +64,9 @@ def frequency_axis(problem: Problem) -> Axis:
 
 def functional_name(opt: Optimizer) -> str:
     """What `opt.J_T` is: the paper's J_T, or a user's functional."""
-    if (functional := opt.runner.present.objective.functional) is None:
+    if (objective := opt.runner.present.objective).functional is None:
         return "J_T"
-    name = getattr(functional, "__name__", "")
-    return f"functional {name}" if name.isidentifier() else "own functional"
+    return f"functional {name}" if (name := objective.function_name) else "own functional"
 
 
 def functional_label(names: Iterable[str]) -> str:

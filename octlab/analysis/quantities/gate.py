@@ -96,7 +96,7 @@ def channel_matrix(problem: Problem, columns: Array, undo_target: bool = False) 
         inputs = state_set("full", len(member.goal.target))
         outputs = member.finals(columns, member.goal.probes())
         if undo_target:
-            gate = member.goal.nearest(inputs, outputs, np.ones(len(inputs))).target
+            gate = member.goal.best_for(outputs).target
             outputs = gate.conj().T @ outputs @ gate
         # The inputs are orthonormal, so the map is Σ |output⟩⟨input|.
         return stacked(outputs).T @ stacked(inputs).conj()
@@ -154,8 +154,7 @@ def _bounds(member: System, columns: Array) -> Array:
     goal, d = member.goal, len(member.goal.target)
     if goal.has_free_phases:
         # The phases that suit the 2d states best may be worse ones, and give no upper bound.
-        probed = member.finals(columns, goal.probes())
-        goal = goal.nearest(state_set("full", d), probed, np.ones(d * d))
+        goal = goal.best_for(member.finals(columns, goal.probes()))
     states = state_set("2d", d)
     finals = member.finals(columns, goal.embedded(states))
     overlaps = np.einsum("kij,kji->k", goal.ideals(states), finals).real

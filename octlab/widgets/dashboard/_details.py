@@ -45,16 +45,15 @@ class Details(ipw.HTML):
         found, at = self._found, self._evaluated
         if at and at.pulses is not state.pulses:
             found = {k: [*v, f"at iteration {at.iteration}"] for k, v in found.items()}
-        lines = {"Parameters": self._parameters(state), **found, **_costs(state.objective)}
+        lines = {"Parameters": _parameters(state), **found, **_costs(state.objective)}
         self.value = markup.facts({label: parts for label, parts in lines.items() if parts})
 
-    def _parameters(self, state: Snapshot) -> list[str]:
-        space = self._opt.runner.method.landscape.space
-        named = space.named_parameters(space.vector(state))
-        parts = [f"{name} = {_briefly(value)}" for name, value in named.items()]
-        if (more := len(parts) - _MOST_PARAMETERS) > 0:
-            parts[_MOST_PARAMETERS:] = [f"{more} more in opt.parameters"]
-        return parts
+
+def _parameters(state: Snapshot) -> list[str]:
+    parts = [f"{name} = {_briefly(value)}" for name, value in state.named_parameters.items()]
+    if (more := len(parts) - _MOST_PARAMETERS) > 0:
+        parts[_MOST_PARAMETERS:] = [f"{more} more in opt.parameters"]
+    return parts
 
 
 def _briefly(value: float | Array) -> str:
@@ -68,9 +67,8 @@ def _briefly(value: float | Array) -> str:
 def _costs(objective: Objective) -> dict[str, list[str]]:
     functional = []
     if objective.functional:
-        name = getattr(objective.functional, "__name__", "")
         states = f"{len(objective)} final states" if len(objective) > 1 else "the final state"
-        functional = [f"{name if name.isidentifier() else 'yours'}, of {states}, replaces J_T"]
+        functional = [f"{objective.function_name or 'yours'}, of {states}, replaces J_T"]
     penalties = [
         f"{type(each).__name__} with weight {each.weight:g}" for each in objective.penalties
     ]

@@ -41,9 +41,8 @@ class StateView(ipw.HTML):
     def __init__(self, problem: Problem) -> None:
         super().__init__()
         self._labels = problem.labels
-        self._is_logical = (abs(problem.system.only("IterationView").goal.basis) ** 2).sum(
-            axis=1
-        ) > 0.5
+        basis = problem.system.only("IterationView").goal.basis
+        self._is_logical = (abs(basis) ** 2).sum(axis=1) > 0.5
         self.drawn: dict[str, Array] = {}
 
     def draw(self, trace: IterationTrace, state: int, frame: int, *, backward: bool) -> None:

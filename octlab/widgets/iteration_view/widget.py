@@ -201,8 +201,7 @@ class IterationView(LiveWidget):
         time = f"t = {problem.tlist[trace.frames[frame]]:.4g} {problem.time_unit or ''}".strip()
         tone: markup.Tone = "info"
         if backward:
-            is_free = problem.system.members[0].goal.has_free_phases
-            target = "the target" + ", with its best Z rotations," * is_free
+            target = "the target" + ", with its best Z rotations," * problem.system.has_free_phases
             doing = f"Backward, {time}: σ leaves {target} under the old pulse. Nothing changes yet."
         elif frame < len(trace.frames) - 1:
             doing = f"Forward, {time}: σ and ρ give the update, and ρ moves on under the new pulse."

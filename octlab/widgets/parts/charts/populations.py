@@ -7,7 +7,7 @@ import numpy as np
 from octlab._checks import Array, one_of
 from octlab._palette import GREY, WINE
 from octlab.analysis.quantities.dynamics import fullest, logical_labels, propagate
-from octlab.problems import Ensemble, GateProblem, Problem, StateProblem
+from octlab.problems import Ensemble, GateProblem, Problem
 from octlab.problems.ensemble import members_of
 from octlab.widgets.parts import controls
 from octlab.widgets.parts.charts.plots import Series
@@ -60,8 +60,8 @@ class Populations:
             series.append(Series("others", times, np.sum(others, axis=0), GREY, "dotted"))
         if len(curves) < problem.dimension:
             series.append(Series("leakage", times, dynamics.leakage, GREY, "dashed"))
-        if isinstance(problem, StateProblem) and problem.target.tr().real > 1.5:
-            inside = dynamics.expect(problem.target)
+        if (goal := problem.system.members[0].goal).is_subspace:
+            inside = dynamics.expect(goal.target)
             series.append(Series("target subspace", times, inside, WINE, "dashed"))
         self.plot.draw(series)
         self.title = "Populations" + f" of member {member}" * self._is_ensemble
