@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from octlab import Formula, Grape, Krotov, models
+from octlab import Formula, Grape, Krotov, models, theory
 from octlab.penalties import Occupation
 from octlab.units import MHz
 from tests.laboratory import problems, reference
@@ -112,3 +112,13 @@ def test_the_distance_as_a_functional_escapes_the_purification_trap():
     assert confirmed(Grape(problem, **settings), 300) > 0.35
     distance = problems.distance_from_the_gate(problem)
     assert confirmed(Grape(problem, functional=distance, **settings), 300) < 0.145
+
+
+def test_the_trap_needs_both_J_T_and_the_uneven_weights():
+    def weighted_distance(finals):
+        terms = theory.J_dist_terms(problem.target, theory.state_set("3", 2), finals)
+        return np.average(terms, weights=[20, 1, 1])
+
+    problem = models.qubit(decay=0.1)
+    assert confirmed(Grape(problem, states="3", functional=weighted_distance), 300) < 0.145
+    assert confirmed(Grape(problem, states="3"), 300) < 0.145
