@@ -5,13 +5,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy import sparse
 from scipy.special import jv
 
 from octlab._checks import Array
 from octlab.engine import _linked, _tiles
 from octlab.engine._algebra import clear
 from octlab.engine._jit import inner
+from octlab.engine.norms import block_ranges
 
 # The series is tabulated for a ladder of phases ‖H‖h. Each step takes the next rung up, so the
 # series stays valid however the pulse grows.
@@ -35,20 +36,10 @@ class Hamiltonian(NamedTuple):
     series: Array
 
 
-def block_ranges(drift: Array, coupled: Array) -> tuple[Array, Array]:
-    """For each level, the lowest and highest energy of the block of levels coupled to it."""
-    count, block = connected_components(coupled, directed=False)
-    low, high = np.empty((2, len(drift)))
-    for members in (block == index for index in range(count)):
-        energies = np.linalg.eigvalsh(drift[np.ix_(members, members)])
-        low[members], high[members] = energies[0], energies[-1]
-    return low, high
-
-
 def prepare(drift: Array, operators: Array) -> Hamiltonian:
     levels = len(drift)
     is_driven = (operators != 0).any(axis=0)
-    low, high = block_ranges(drift, is_driven | (drift != 0))
+    low, high = block_ranges(sparse.csr_array(drift), sparse.csr_array(is_driven | (drift != 0)))
     centres = (low + high) / 2
     terms = np.concatenate([[drift - np.diag(centres)], operators])
     rows, columns = np.nonzero((terms != 0).any(axis=0))

@@ -3,16 +3,18 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.core import event
+from scipy import sparse
 
 from octlab import _interrupts
 from octlab._checks import Array
 from octlab._warnings import warn
 from octlab.engine import _dissipator, _linked, _unitary, launch, layout, memory, sweeps
 from octlab.engine._jit import CompileNotice
+from octlab.engine.norms import block_ranges
 
 # The most that doubling the substeps may change a result. Three quarters of the splitting error
 # show in that change, and `accurate_final` extrapolates nearly all of it away.
@@ -54,7 +56,12 @@ class Propagator:
     `splits` is the number of steps into which the longest interval is cut.
     """
 
-    def __init__(self, drift: Array, operators: Array, c_ops: Array, dt: Array) -> None:
+    def __init__(self, drift: Any, operators: Any, c_ops: Any, dt: Array) -> None:
+        drift = sparse.csr_array(drift).toarray()
+        operators, c_ops = (
+            np.array([sparse.csr_array(A).toarray() for A in each]).reshape(-1, *drift.shape)
+            for each in (operators, c_ops)
+        )
         self.levels = len(drift)
         self.hamiltonian = _unitary.prepare(drift, operators)
         self.is_closed = not c_ops.any()
@@ -62,7 +69,7 @@ class Propagator:
         self._is_even = bool(np.ptp(dt) <= 1e-10 * dt.max())
         self.dt = np.full(len(dt), dt.mean()) if self._is_even else np.array(dt)
         coupled = (drift != 0) | operators.any(axis=0) | c_ops.any(axis=0)
-        low, high = _unitary.block_ranges(drift, coupled)
+        low, high = block_ranges(sparse.csr_array(drift), sparse.csr_array(coupled))
         self._drift_width = float((high - low).max())
         self._decay_rate = _dissipator.norm_bound(c_ops)
         self._plans: dict[tuple[int, int], Plan] = {}
