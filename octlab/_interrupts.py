@@ -4,9 +4,10 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -72,25 +73,30 @@ def result(future: "futures.Future[T]") -> T:
     return future.result()
 
 
-def run_aside(job: Callable[[], T], stop: Callable[[], object]) -> T:
-    """Run compiled code, which is deaf to Ctrl-C, in a thread. `stop` must make it return soon."""
-    future: futures.Future[T] = futures.Future()
+def run_aside(jobs: Sequence[Callable[[], T]], threads: int, stop: Callable[[], object]) -> list[T]:
+    """Run compiled code, which is deaf to Ctrl-C, in threads. `stop` must make it return soon."""
+    promised: list[futures.Future[T]] = [futures.Future() for _ in jobs]
+    waiting = deque(zip(jobs, promised, strict=True))
 
     def work() -> None:
-        if future.set_running_or_notify_cancel():
-            try:
-                future.set_result(job())
-            except BaseException as error:
-                future.set_exception(error)
+        with suppress(IndexError):
+            while True:
+                job, future = waiting.popleft()
+                if future.set_running_or_notify_cancel():
+                    try:
+                        future.set_result(job())
+                    except BaseException as error:
+                        future.set_exception(error)
 
     try:
-        threading.Thread(target=work, name="octlab sweep", daemon=True).start()
-        return result(future)
+        for _ in range(threads):
+            threading.Thread(target=work, name="octlab sweep", daemon=True).start()
+        # Waiting for the last first spares the workers a fight for the interpreter after each job.
+        return [result(future) for future in reversed(promised)][::-1]
     except BaseException:
         stop()
-        # The job must not write to buffers that its caller goes on to reuse.
-        if not future.cancel():
-            futures.wait([future])
+        # No job may write to buffers that its caller goes on to reuse.
+        futures.wait([future for future in promised if not future.cancel()])
         raise
 
 

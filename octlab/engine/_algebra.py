@@ -6,14 +6,19 @@ from octlab.engine._jit import inner
 
 
 @inner
-def multiply_ahead(out: Array, a: Array, b: Array, levels: int, ahead: Array) -> None:
+def multiply_ahead(
+    out: Array, a: Array, b: Array, levels: int, ahead: Array, is_hermitian: bool
+) -> None:
     """Multiply, and use the time to fetch a matrix that will be needed soon."""
-    _linked.product(out.ctypes, a.ctypes, b.ctypes, ahead.ctypes, levels, out.shape[-1])
+    width = out.shape[-1]
+    _linked.product(out.ctypes, a.ctypes, b.ctypes, ahead.ctypes, is_hermitian, levels, width)
+    if is_hermitian:
+        _tiles.mirror((out, width))
 
 
 @inner
 def multiply(out: Array, a: Array, b: Array, levels: int) -> None:
-    multiply_ahead(out, a, b, levels, out)
+    _linked.product(out.ctypes, a.ctypes, b.ctypes, out.ctypes, 0, levels, out.shape[-1])
 
 
 @inner
@@ -40,9 +45,12 @@ def add(out: Array, x: Array) -> None:
 
 
 @inner
-def scale(out: Array, x: Array, factor: float) -> None:
-    for index in range(out.size):
-        out.flat[index] = factor * x.flat[index]
+def scale(out: Array, x: Array, real: float, imag: float) -> None:
+    plane = out.size // 2
+    for index in range(plane):
+        out.flat[index] = real * x.flat[index] - imag * x.flat[plane + index]
+    for index in range(plane):
+        out.flat[plane + index] = real * x.flat[plane + index] + imag * x.flat[index]
 
 
 @inner

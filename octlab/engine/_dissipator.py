@@ -118,7 +118,7 @@ def _table(matrix: sparse.sparray, levels: int) -> tuple[Array, Array, Array]:
     span = width**2 + LANES
     keep = values != 0
     keys, term = np.unique((group * span + source - lane + LANES)[keep], return_inverse=True)
-    factors = np.zeros((len(keys), LANES))
+    factors = layout.aligned(len(keys), LANES)
     factors[term, lane[keep]] = values[keep]
     starts = np.searchsorted(keys // span, np.arange(2 * width**2 // LANES + 1))
     return starts.astype(np.int64), keys % span - LANES, factors
@@ -152,7 +152,7 @@ def dissipate(out: Array, D: Dissipator, x: Array, h: float, work: Array) -> Non
         order, bound = 1, D.norm * h / pieces
         while bound > _NEGLIGIBLE:
             _apply(change, D, term, work)
-            scale(term, change, h / pieces / order)
+            scale(term, change, h / pieces / order, 0.0)
             add(out, term)
             order += 1
             bound *= D.norm * h / pieces / order

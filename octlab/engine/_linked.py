@@ -1,4 +1,4 @@
-"""The two largest tile kernels, compiled on their own and called by name.
+"""The largest tile kernels, compiled on their own and called by name.
 
 Numba would otherwise optimise them again inside every function that calls them, which doubles
 the wait for the first run. `link` must come before any caller is compiled or loaded.
@@ -10,35 +10,44 @@ from typing import Any
 from llvmlite import binding
 from numba import types
 
-from octlab.engine import _tiles
+from octlab.engine import _block_tiles, _tiles
 from octlab.engine._jit import callback
 
-_REALS, _INTEGERS, _SIZE = types.CPointer(types.float64), types.CPointer(types.int64), types.int64
-
-product: Any = types.ExternalFunction(
-    "octlab_product", types.void(_REALS, _REALS, _REALS, _REALS, _SIZE, _SIZE)
-)
-recurrence: Any = types.ExternalFunction(
-    "octlab_recurrence",
-    types.void(_REALS, _INTEGERS, _INTEGERS, _REALS, _REALS, _REALS, _SIZE, _SIZE),
-)
+_REAL, _SIZE = types.float64, types.int64
+_REALS, _INTEGERS = types.CPointer(_REAL), types.CPointer(_SIZE)
 
 
-def _product(out: Any, a: Any, b: Any, ahead: Any, levels: int, width: int) -> None:
-    _tiles.product((out, a, b, ahead, levels, width))
+def _external(name: str, *arguments: Any) -> Any:
+    return types.ExternalFunction(f"octlab_{name}", types.void(*arguments))
 
 
-def _recurrence(
-    out: Any, starts: Any, columns: Any, values: Any, x: Any, y: Any, levels: int, width: int
+product = _external("product", *[_REALS] * 4, *[_SIZE] * 3)
+recurrence = _external("recurrence", *[_INTEGERS] * 2, *[_REALS] * 5, *[_REAL] * 3, *[_SIZE] * 3)
+overlaps = _external("overlaps", *[_INTEGERS] * 3, *[_REALS] * 3, _REAL, *[_SIZE] * 3)
+
+
+def _product(out: Any, a: Any, b: Any, ahead: Any, lower: int, levels: int, width: int) -> None:
+    _tiles.product((out, a, b, ahead, lower, levels, width))
+
+
+def _recurrence(  # type: ignore[no-untyped-def]
+    starts, sources, values, out, x, y, seed, factor, real, imag, rows, width, plane
 ) -> None:
-    _tiles.recurrence((out, starts, columns, values, x, y, levels, width))
+    blocks, sizes = (out, x, y, seed), (rows, width, plane)
+    _block_tiles.recurrence((starts, sources, values, *blocks, factor, real, imag, *sizes))
+
+
+def _overlaps(  # type: ignore[no-untyped-def]
+    starts, ends, sources, out, y, x, weight, rows, width, plane
+) -> None:
+    _block_tiles.overlaps((starts, ends, sources, out, y, x, weight, rows, width, plane))
 
 
 @functools.cache
 def link() -> list[Any]:
     """Returns the compiled functions, which the cache then keeps alive."""
     compiled = []
-    for external, function in ((product, _product), (recurrence, _recurrence)):
-        compiled.append(callback(function, external.sig))
+    for external, body in ((product, _product), (recurrence, _recurrence), (overlaps, _overlaps)):
+        compiled.append(callback(body, external.sig))
         binding.add_symbol(external.symbol, compiled[-1].address)
     return compiled

@@ -29,7 +29,7 @@ def has_wide_registers() -> bool:
 
 
 class Index:
-    """An LLVM integer that supports +, * and //, so that offsets read like Python."""
+    """An LLVM integer that supports +, −, * and //, so that offsets read like Python."""
 
     def __init__(self, builder: ir.IRBuilder, value: Any) -> None:
         self.builder = builder
@@ -37,6 +37,9 @@ class Index:
 
     def __add__(self, other: Any) -> "Index":
         return Index(self.builder, self.builder.add(self.value, _integer(other)))
+
+    def __sub__(self, other: Any) -> "Index":
+        return Index(self.builder, self.builder.sub(self.value, _integer(other)))
 
     def __mul__(self, other: Any) -> "Index":
         return Index(self.builder, self.builder.mul(self.value, _integer(other)))
@@ -68,9 +71,16 @@ class Emitter:
 
     @contextmanager
     def loop(self, start: Any, stop: Any, step: int = 1) -> Iterator[Index]:
+        """It is not unrolled: the loops are short, and their remainders would cost more."""
         bounds = _integer(start), _integer(stop), _integer(step)
         with cgutils.for_range_slice(self.builder, *bounds, _INT64) as (index, _):
             yield Index(self.builder, index)
+            last_block = self.builder.block
+        module = self.builder.module
+        # LLVM wants a loop's options in a node that begins with itself.
+        options = ir.MDValue(module, [], name=str(len(module.metadata)))
+        options.operands = options, module.add_metadata(["llvm.loop.unroll.disable"])
+        last_block.terminator.set_metadata("llvm.loop", options)
 
     def if_equal(self, a: Index, b: Index) -> Any:
         return self.builder.if_then(self.builder.icmp_signed("==", a.value, b.value))
@@ -83,6 +93,10 @@ class Emitter:
         hint = cgutils.get_or_insert_function(self.builder.module, kind, "llvm.prefetch.p0")
         for_reading, second_level, data = _INT32(0), _INT32(2), _INT32(1)
         self.builder.call(hint, [address, for_reading, second_level, data])
+
+    def reals(self, pointer: ir.Value) -> ir.Value:
+        """Complex numbers, seen as their parts."""
+        return self.builder.bitcast(pointer, _DOUBLE.as_pointer())
 
     def integer(self, pointer: ir.Value, offset: Index) -> Index:
         return Index(self.builder, self.scalar(pointer, offset))
@@ -104,6 +118,17 @@ class Emitter:
     def shuffle(self, a: ir.Value, b: ir.Value, lanes: list[int]) -> ir.Value:
         return self.builder.shuffle_vector(a, b, ir.VectorType(_INT32, len(lanes))(lanes))
 
+    def widened(self, four: ir.Value, lanes: int) -> ir.Value:
+        """Four lanes, repeated."""
+        return self.shuffle(four, four, [lane % 4 for lane in range(lanes)])
+
+    def folded(self, vector: ir.Value, lanes: int) -> ir.Value:
+        """Its halves added up, until so many lanes are left."""
+        while (half := vector.type.count // 2) >= lanes:
+            low, high = (self.shuffle(vector, vector, [*range(at, at + half)]) for at in (0, half))
+            vector = self.builder.fadd(low, high)
+        return vector
+
     def accumulator(self, lanes: int) -> ir.Value:
         """A vector variable set to zero. LLVM keeps it in a register."""
         kind = ir.VectorType(_DOUBLE, lanes)
@@ -115,19 +140,19 @@ class Emitter:
         """variable += sign·a·b, fused where the CPU can."""
         product = self.builder.fmul(a, b, flags=["contract"])
         combine = self.builder.fadd if sign > 0 else self.builder.fsub
-        self.builder.store(
-            combine(self.builder.load(variable), product, flags=["contract"]), variable
-        )
+        total = combine(self.builder.load(variable, align=8), product, flags=["contract"])
+        self.builder.store(total, variable, align=8)
 
-    def total(self, vector: ir.Value) -> ir.Value:
-        """The sum of the lanes."""
-        while (half := vector.type.count // 2) >= 1:
-            lanes = list(range(2 * half))
-            low, high = (
-                self.shuffle(vector, vector, part) for part in (lanes[:half], lanes[half:])
-            )
-            vector = self.builder.fadd(low, high)
-        return self.builder.extract_element(vector, _INT32(0))
+    def add_complex_product(self, variables: Any, a: Any, b: Any, sign: int = 1) -> None:
+        """The same for pairs of real and imaginary parts. With sign −1, `a` is conjugated."""
+        self.add_product(variables[0], a[0], b[0])
+        self.add_product(variables[1], a[0], b[1])
+        self.add_product(variables[0], a[1], b[1], -sign)
+        self.add_product(variables[1], a[1], b[0], sign)
+
+    def add_to(self, pointer: ir.Value, offset: Index, a: ir.Value, b: ir.Value) -> None:
+        """Add a·b to the vector in memory."""
+        self.add_product(self._address(pointer, offset, a.type.count), a, b)
 
     def _address(self, pointer: ir.Value, offset: Index, lanes: int) -> ir.Value:
         address = self.builder.gep(pointer, [offset.value])

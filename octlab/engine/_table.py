@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 from octlab._checks import Array
 
-_ROW_WORDS = 320
+_ROW_WORDS = 512
 _inlined: Any = intrinsic
 
 

@@ -1,8 +1,9 @@
-"""The innermost loops, each on a tile that fits in the CPU's registers.
+"""The innermost loops on matrices, each on a tile that fits in the CPU's registers.
 
 Matrices have the layout of `layout.py`, and `width` is their padded size.
 """
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -15,31 +16,29 @@ from octlab.engine.layout import LANES
 # Sized so that a tile's sums fill the registers and do not spill.
 _WIDE = has_wide_registers()
 _VECTOR = 8 if _WIDE else 4
-_PRODUCT_ROWS, _PRODUCT_COLUMNS = (2, 32) if _WIDE else (2, 8)
-_RECURRENCE_COLUMNS = 32 if _WIDE else 16
+_PRODUCT_ROWS, _PRODUCT_COLUMNS = (2, 32) if _WIDE else (3, 16)
+_MOST_SUMS = 24 if _WIDE else 12
 
 # Where each vector of a strip starts, and its number of lanes.
 Pieces = list[tuple[int, int]]
 
 
-def _kernel(emit: Callable[..., Any], result: Any = types.void) -> Any:
+def kernel(emit: Callable[..., None]) -> Any:
     """Turn `emit(code, *arguments)` into a function that takes the tuple of its arguments."""
 
     def typer(_: Any, arguments: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             parts = [builder.extract_value(values[0], index) for index in range(len(arguments))]
             code = Emitter(context, builder, arguments.types, parts)
-            value = emit(code, *code.arguments)
-            if value is None:
-                return context.get_dummy_value()
-            return context.make_tuple(builder, signature.return_type, value)
+            emit(code, *code.arguments)
+            return context.get_dummy_value()
 
-        return result(arguments), generate
+        return types.void(arguments), generate
 
     return intrinsic(typer)
 
 
-def _strips(code: Emitter, width: Any, most: int, emit: Callable[[Any, Pieces], None]) -> None:
+def strips(code: Emitter, width: Any, most: int, emit: Callable[[Any, Pieces], None]) -> None:
     """Cover the columns with strips of `most`, and one narrower strip for the rest."""
 
     def pieces(size: int) -> Pieces:
@@ -53,72 +52,47 @@ def _strips(code: Emitter, width: Any, most: int, emit: Callable[[Any, Pieces], 
             emit(whole, pieces(size))
 
 
-def _product(code: Emitter, out: Any, a: Any, b: Any, ahead: Any, levels: Any, width: Any) -> None:
+def _product(code: Emitter, *arguments: Any) -> None:
     """out = a·b, from three real products in place of four (Gauss's trick).
 
-    Meanwhile it fetches the matrix `ahead` into the cache. An odd last row is paired with a row
-    of the padding.
+    Meanwhile it fetches the matrix `ahead` into the cache. If `lower` is 1, each strip of columns
+    begins at the diagonal, and `mirror` can fill in the rest of a Hermitian result.
     """
+    out, a, b, ahead, lower, levels, width = arguments
     builder, plane = code.builder, width * width
 
-    def strip(first: Any, pieces: Pieces) -> None:
-        with code.loop(0, levels, _PRODUCT_ROWS) as top:
-            rows = [(top + r) * width for r in range(_PRODUCT_ROWS)]
-            sums = [[[code.accumulator(n) for _ in range(3)] for _, n in pieces] for _ in rows]
+    def gauss(part: int, real: Any, imag: Any) -> Any:
+        return (real, imag, builder.fadd(real, imag))[part]
+
+    def tile(top: Any, height: int, first: Any, pieces: Pieces) -> None:
+        rows = [(top + r) * width for r in range(height)]
+        sums = [[[code.accumulator(n) for _ in range(3)] for _, n in pieces] for _ in rows]
+        # Where the sums of all three products do not fit in the registers, they take turns.
+        for parts in [(0, 1, 2)] if 3 * height * len(pieces) <= _MOST_SUMS else [(0,), (1,), (2,)]:
             with code.loop(0, levels) as k:
-                code.prefetch(ahead, top * width * 2 + k * 4)
-                lefts = [[code.scalar(a, row + k + part) for part in (0, plane)] for row in rows]
-                lefts = [[*left, builder.fadd(*left)] for left in lefts]
-                for piece, (at, lanes) in enumerate(pieces):
-                    right = [code.load(b, k * width + first + at + p, lanes) for p in (0, plane)]
-                    right.append(builder.fadd(*right))
-                    for left, row_sums in zip(lefts, sums, strict=True):
-                        for variable, x, y in zip(row_sums[piece], left, right, strict=True):
-                            code.add_product(variable, code.splat(x, lanes), y)
-            for row, row_sums in zip(rows, sums, strict=True):
-                for (at, _), variables in zip(pieces, row_sums, strict=True):
-                    real, imag, mixed = map(builder.load, variables)
-                    target = row + first + at
-                    code.store(builder.fsub(real, imag), out, target)
-                    code.store(builder.fsub(builder.fsub(mixed, real), imag), out, target + plane)
-
-    _strips(code, width, _PRODUCT_COLUMNS, strip)
-
-
-def _recurrence(
-    code: Emitter,
-    out: Any,
-    starts: Any,
-    columns: Any,
-    values: Any,
-    current: Any,
-    previous: Any,
-    levels: Any,
-    width: Any,
-) -> None:
-    """out = H·current − previous, for H in compressed rows with interleaved complex values."""
-    builder, plane = code.builder, width * width
+                if 0 in parts:
+                    code.prefetch(ahead, top * width * 2 + k * (2 * height))
+                for (piece, (at, lanes)), part in itertools.product(enumerate(pieces), parts):
+                    source = k * width + first + at
+                    y = gauss(part, *(code.load(b, source + p, lanes) for p in (0, plane)))
+                    for row, row_sums in zip(rows, sums, strict=True):
+                        x = [code.splat(code.scalar(a, row + k + p), lanes) for p in (0, plane)]
+                        code.add_product(row_sums[piece][part], gauss(part, *x), y)
+        for row, row_sums in zip(rows, sums, strict=True):
+            for (at, _), variables in zip(pieces, row_sums, strict=True):
+                real, imag, mixed = map(builder.load, variables)
+                target = row + first + at
+                code.store(builder.fsub(real, imag), out, target)
+                code.store(builder.fsub(builder.fsub(mixed, real), imag), out, target + plane)
 
     def strip(first: Any, pieces: Pieces) -> None:
-        with code.loop(0, levels) as row:
-            sums = [(code.accumulator(lanes), code.accumulator(lanes)) for _, lanes in pieces]
-            with code.loop(code.integer(starts, row), code.integer(starts, row + 1)) as entry:
-                source = code.integer(columns, entry) * width + first
-                h = [code.scalar(values, entry * 2 + part) for part in (0, 1)]
-                for (at, lanes), (real, imag) in zip(pieces, sums, strict=True):
-                    h_re, h_im = (code.splat(part, lanes) for part in h)
-                    x_re, x_im = (code.load(current, source + at + p, lanes) for p in (0, plane))
-                    code.add_product(real, h_re, x_re)
-                    code.add_product(imag, h_re, x_im)
-                    code.add_product(real, h_im, x_im, sign=-1)
-                    code.add_product(imag, h_im, x_re)
-            for (at, lanes), variables in zip(pieces, sums, strict=True):
-                for variable, part in zip(variables, (0, plane), strict=True):
-                    target = row * width + first + at + part
-                    older = code.load(previous, target, lanes)
-                    code.store(builder.fsub(builder.load(variable), older), out, target)
+        begin = first * lower
+        whole = begin + (levels - begin) // _PRODUCT_ROWS * _PRODUCT_ROWS
+        for start, stop, height in ((begin, whole, _PRODUCT_ROWS), (whole, levels, 1)):
+            with code.loop(start, stop, height) as top:
+                tile(top, height, first, pieces)
 
-    _strips(code, width, _RECURRENCE_COLUMNS, strip)
+    strips(code, width, _PRODUCT_COLUMNS, strip)
 
 
 def _superoperator(
@@ -140,9 +114,13 @@ def _superoperator(
         code.store(code.builder.load(imag), out, chunk * LANES + plane)
 
 
-def _dagger(code: Emitter, out: Any, x: Any, width: Any) -> None:
-    """out = x†, in blocks of 4×4."""
-    with code.loop(0, width, 4) as row, code.loop(0, width, 4) as column:
+def _mirror(code: Emitter, x: Any, width: Any) -> None:
+    _dagger(code, x, x, width, lambda row: row // _PRODUCT_COLUMNS * _PRODUCT_COLUMNS)
+
+
+def _dagger(code: Emitter, out: Any, x: Any, width: Any, end: Any = None) -> None:
+    """out = x†, in blocks of 4×4. `end(row)` is how much of each row of x to take."""
+    with code.loop(0, width, 4) as row, code.loop(0, end(row) if end else width, 4) as column:
         for imaginary in (0, 1):
             plane = width * width * imaginary
             a, b, c, d = (code.load(x, plane + (row + r) * width + column, 4) for r in range(4))
@@ -154,25 +132,7 @@ def _dagger(code: Emitter, out: Any, x: Any, width: Any) -> None:
                 code.store(line, out, plane + (column + r) * width + row)
 
 
-def _row_overlap(
-    code: Emitter, x: Any, x_row: Any, y: Any, y_row: Any, count: Any, width: Any
-) -> list[Any]:
-    """One element of Σ x·y† over two stacks of `count` matrices, as (real, imaginary)."""
-    builder, plane = code.builder, width * width
-    sums = [code.accumulator(4) for _ in range(4)]
-    with code.loop(0, count) as index, code.loop(0, width, 4) as column:
-        at = index * plane * 2 + column
-        x_re, x_im = (code.load(x, at + x_row * width + part, 4) for part in (0, plane))
-        y_re, y_im = (code.load(y, at + y_row * width + part, 4) for part in (0, plane))
-        factors = [(x_re, y_re), (x_im, y_im), (x_im, y_re), (x_re, y_im)]
-        for variable, (left, right) in zip(sums, factors, strict=True):
-            code.add_product(variable, left, right)
-    first, second, third, fourth = map(builder.load, sums)
-    return [code.total(builder.fadd(first, second)), code.total(builder.fsub(third, fourth))]
-
-
-product = _kernel(_product)
-recurrence = _kernel(_recurrence)
-superoperator = _kernel(_superoperator)
-dagger = _kernel(_dagger)
-row_overlap = _kernel(_row_overlap, types.UniTuple(types.float64, 2))
+product = kernel(_product)
+superoperator = kernel(_superoperator)
+dagger = kernel(_dagger)
+mirror = kernel(_mirror)

@@ -1,8 +1,11 @@
-"""How the kernels store a complex matrix.
+"""How the kernels store a complex matrix, and a block of kets.
 
-It is a real array of shape (2, P, P): the real plane, then the imaginary one, padded with zeros
+A matrix is a real array of shape (2, P, P): the real plane, then the imaginary one, padded with zeros
 to a multiple of 4. Two Hermitian states travel in one matrix, ρₐ + iρ_b. The evolution is linear
 and keeps a matrix Hermitian, so the two never mix.
+
+A block has the same two planes, with a row for each level and a column for each ket. With one ket
+or two, a row holds four levels or two, so that no lane of a vector is idle.
 """
 
 import math
@@ -26,16 +29,39 @@ def pairs(states: int) -> int:
     return (states + 1) // 2
 
 
-def zeros(levels: int, *leading: int) -> Array:
-    """Zero matrices that start on a cache line, with a margin of zeros on either side.
+def aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line, with a margin of zeros on either side.
 
-    The dissipator reads whole vectors, and so up to 7 numbers past either end of a matrix.
+    The kernels read whole vectors, and so up to 7 numbers past either end of a matrix.
     """
-    shape = (*leading, 2, padded(levels), padded(levels))
     size = math.prod(shape)
     raw = np.zeros(size + 3 * LANES)
     start = LANES + (-raw.ctypes.data // 8) % LANES
     return raw[start : start + size].reshape(shape)
+
+
+def zeros(levels: int, *leading: int) -> Array:
+    return aligned(*leading, 2, padded(levels), padded(levels))
+
+
+def stride(kets: int) -> int:
+    """The distance between two levels in a block of so many kets."""
+    return kets if kets <= 2 else padded(kets)
+
+
+def to_block(kets: Array) -> Array:
+    """Kets as the columns of a matrix. Leading axes, such as time, are kept."""
+    *leading, levels, count = kets.shape
+    width = max(step := stride(count), 4)
+    block = aligned(*leading, 2, -(-levels * step // width), width)
+    planes = block.reshape(*leading, 2, -1, step)[..., :levels, :count]
+    planes[..., 0, :, :], planes[..., 1, :, :] = kets.real, kets.imag
+    return block
+
+
+def from_block(block: Array, levels: int, count: int) -> Array:
+    planes = block.reshape(*block.shape[:-2], -1, stride(count))[..., :levels, :count]
+    return planes[..., 0, :, :] + 1j * planes[..., 1, :, :]
 
 
 def to_planes(matrices: Array) -> Array:

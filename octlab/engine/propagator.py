@@ -1,23 +1,24 @@
 """Propagation of Hermitian matrices under stepwise pulses, with as many substeps as it takes."""
 
 import math
-import threading
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from numba.core import event
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from octlab import _interrupts
 from octlab._checks import Array
 from octlab._warnings import warn
-from octlab.engine import _dissipator, _linked, _unitary, launch, layout, memory, sweeps
-from octlab.engine._jit import CompileNotice
+from octlab.engine import _densities, _dissipator, _polynomial, _series, _terms, layout, memory
+from octlab.engine._compiling import compile_kernels
+from octlab.engine._sweeps import Plan
 from octlab.engine.norms import block_ranges
 
+__all__ = ["MOST_STEPS", "TOLERANCE", "Propagator", "TooManySteps", "compile_kernels"]
+
 # The most that doubling the substeps may change a result. Three quarters of the splitting error
-# show in that change, and `accurate_final` extrapolates nearly all of it away.
+# show in that change, and `accuracy.finals` extrapolates nearly all of it away.
 TOLERANCE = 1e-5
 MOST_STEPS = 20_000_000
 
@@ -27,26 +28,9 @@ _LARGEST_TURN = 2.5 * math.pi
 # So many steps in all, and for each interval, suggest a wrong unit.
 _MANY_STEPS, _MANY_SUBSTEPS = 200_000, 100
 
-_NOTHING = np.zeros((0, 0))
-_NO_UPDATE = sweeps.Update(_NOTHING, _NOTHING, 0.0, _NOTHING)
-_NO_SOURCE = sweeps.Source(layout.zeros(0, 0), np.zeros(0))
-_NO_STATES = layout.zeros(0, 0, 0)
-
-# A linear function of each final state, such as its logical part.
-Measure = Callable[[Array], Array]
-
 
 class TooManySteps(ValueError):
     """The pulses or the system are too fast to follow."""
-
-
-class Plan(NamedTuple):
-    """How the intervals are cut into steps."""
-
-    h: Array
-    substeps: Array
-    dissipator: _dissipator.Dissipator
-    adjoint: _dissipator.Dissipator
 
 
 class Propagator:
@@ -54,30 +38,35 @@ class Propagator:
 
     `pulses` is real, of shape (intervals, controls). `states` has shape (count, N, N).
     `splits` is the number of steps into which the longest interval is cut.
+
+    Attributes:
+        sectors: A number for each level. No operator leads from one sector to another.
     """
 
-    def __init__(self, drift: Any, operators: Any, c_ops: Any, dt: Array) -> None:
-        drift = sparse.csr_array(drift).toarray()
-        operators, c_ops = (
-            np.array([sparse.csr_array(A).toarray() for A in each]).reshape(-1, *drift.shape)
-            for each in (operators, c_ops)
-        )
-        self.levels = len(drift)
-        self.hamiltonian = _unitary.prepare(drift, operators)
-        self.is_closed = not c_ops.any()
-        self._c_ops = c_ops
+    def __init__(
+        self, drift: Any, operators: Iterable[Any], c_ops: Iterable[Any], dt: Array
+    ) -> None:
+        self._drift, *self._operators = map(_compressed, (drift, *operators))
+        self._jumps = [A for A in map(_compressed, c_ops) if A.count_nonzero()]
+        self.levels, self.is_closed = self._drift.shape[0], not self._jumps
+        self._terms = _terms.centred(self._drift, self._operators)
         self._is_even = bool(np.ptp(dt) <= 1e-10 * dt.max())
         self.dt = np.full(len(dt), dt.mean()) if self._is_even else np.array(dt)
-        coupled = (drift != 0) | operators.any(axis=0) | c_ops.any(axis=0)
-        low, high = block_ranges(sparse.csr_array(drift), sparse.csr_array(coupled))
-        self._drift_width = float((high - low).max())
-        self._decay_rate = _dissipator.norm_bound(c_ops)
+        self._decay_rate = self._drift_width = 0.0
+        self.sectors = np.zeros(self.levels, dtype=int)
+        if not self.is_closed:
+            coupled = _terms.pattern([self._drift, *self._operators, *self._jumps])
+            low, high = block_ranges(self._drift, coupled)
+            self.sectors = connected_components(coupled, directed=False)[1]
+            self._drift_width = float((high - low).max())
+            self._decay_rate = _dissipator.norm_bound(self._dense_jumps())
         self._plans: dict[tuple[int, int], Plan] = {}
+        self._tables: dict[int, _series.Hamiltonian] = {}
         self._has_warned = False
 
     def drive_norms(self, pulses: Array) -> Array:
         """An upper limit on the norm that the controls add to H, on each interval."""
-        return np.abs(pulses) @ self.hamiltonian.norms[1:]
+        return np.abs(pulses) @ self._terms.norms[1:]
 
     def largest_turn(self, pulses: Array) -> float:
         """The most radians by which the controls can turn the state in one interval."""
@@ -85,12 +74,12 @@ class Propagator:
 
     def total_phase(self, pulses: Array) -> float:
         """About how many radians the state turns or decays by, which sets the cost of a sweep."""
-        rates = self.hamiltonian.norms[0] + self._decay_rate + self.drive_norms(pulses)
+        rates = self._terms.norms[0] + self._decay_rate + self.drive_norms(pulses)
         return float(rates @ self.dt)
 
     def fewest_splits(self, pulses: Array) -> int:
         drive = self.drive_norms(pulses).max()
-        rate = 2 * (self.hamiltonian.norms[0] + drive) / _unitary.LARGEST_PHASE
+        rate = 2 * (self._terms.norms[0] + drive) / _series.LARGEST_PHASE
         if not self.is_closed:
             rate = max(rate, (self._drift_width + 2 * drive + self._decay_rate) / _LARGEST_TURN)
         return max(1, math.ceil(min(rate * self.dt.max(), 2 * MOST_STEPS)))
@@ -105,41 +94,29 @@ class Propagator:
                 "Check the units, such as MHz given for rad/ns, or move to a rotating frame."
             )
 
+    def steps(self, splits: int, halvings: int = 0) -> tuple[Array, Array]:
+        """For each interval, the length and the number of its steps."""
+        compile_kernels()
+        substeps = self._substeps(splits) * 2**halvings
+        if substeps.sum() > max(MOST_STEPS, 2 * len(self.dt)):
+            raise TooManySteps(
+                f"An accurate propagation would take over {MOST_STEPS:,} steps. Check that the "
+                "drift, the pulses, c_ops and tlist all use the same unit of time."
+            )
+        self.warn_if_slow(splits)
+        return self.dt / substeps, substeps
+
+    def hamiltonian(self, stride: int) -> _series.Hamiltonian:
+        if stride not in self._tables:
+            self._tables[stride] = _series.prepare(self._terms, stride)
+        return self._tables[stride]
+
     def plan(self, splits: int, halvings: int = 0) -> Plan:
         plan = self._plans.get((splits, halvings))
         if plan is None:
             plan = self._new_plan(splits, halvings)
             self._plans = dict([*list(self._plans.items())[-5:], ((splits, halvings), plan)])
         return plan
-
-    def final(self, pulses: Array, states: Array, splits: int, halvings: int = 0) -> Array:
-        rhos = layout.pack(states)
-        self.forward(self.plan(splits, halvings), pulses, rhos)
-        return layout.unpack(rhos, len(states), self.levels)
-
-    def accurate_final(self, pulses: Array, states: Array, measure: Measure) -> Array:
-        """`measure` of the final states, to well within TOLERANCE (Richardson's extrapolation)."""
-        splits = self.fewest_splits(pulses)
-        coarse = measure(self.final(pulses, states, splits))
-        if self.is_closed or (len(states) > 4 and self._is_exact(pulses, states, measure, coarse)):
-            return coarse
-        _, coarse, fine = self._converge(pulses, states, measure, splits, coarse)
-        return (4 * fine - coarse) / 3
-
-    def enough_splits(
-        self,
-        pulses: Array,
-        states: Array,
-        measure: Measure,
-        least: int = 1,
-        tolerance: float = TOLERANCE,
-    ) -> int:
-        """How many splits bring `measure` of the final states within about `tolerance`."""
-        splits = max(least, self.fewest_splits(pulses))
-        if self.is_closed:
-            return splits
-        coarse = measure(self.final(pulses, states, splits))
-        return self._converge(pulses, states, measure, splits, coarse, tolerance)[0]
 
     def trajectory(self, pulses: Array, states: Array, splits: int) -> Array:
         """The states at every grid point, of shape (intervals + 1, count, N, N)."""
@@ -161,7 +138,7 @@ class Propagator:
                 planes /= -3
                 planes += fine
                 break
-            splits = _more_splits(splits, change / tolerance)
+            splits = more_splits(splits, change / tolerance)
             planes = self._packed_path(pulses, state[None], splits)
         return layout.unpack(planes, 1, self.levels)[:, 0]
 
@@ -169,127 +146,35 @@ class Propagator:
         """The co-states at every grid point, given those at T."""
         self._require_history(len(costates) + 1)
         plan, unitaries = self.plan(splits), layout.zeros(self.levels, len(self.dt))
-        self.forward(plan, pulses, layout.zeros(self.levels, 0), unitaries=unitaries)
+        no_states = _densities.NO_MATRICES
+        _densities.forward(plan, pulses, 0, no_states, unitaries=unitaries).finish()
         stored = layout.zeros(self.levels, len(self.dt) + 1, layout.pairs(len(costates)))
         stored[-1] = layout.pack(costates)
-        self.backward(plan, unitaries, stored)
+        _densities.backward(plan, unitaries, len(costates), stored, _densities.NO_SOURCE).finish()
         return layout.unpack(stored, len(costates), self.levels)
-
-    def load(
-        self,
-        plan: Plan,
-        rhos: Array,
-        *,
-        trajectory: Array = _NO_STATES,
-        unitaries: Array = _NO_SOURCE.matrices,
-        costates: Array = _NO_STATES,
-    ) -> sweeps.Load:
-        """Packed states and their buffers, ready for `launch.forward`."""
-        system = self.hamiltonian, plan.dissipator, plan.h, plan.substeps
-        products, work = self._products(plan, len(rhos)), self._work(costates.shape[1])
-        return sweeps.Load(*system, rhos, trajectory, unitaries, costates, products, work)
-
-    def forward(self, plan: Plan, pulses: Array, rhos: Array, **buffers: Array) -> None:
-        """Take packed states to T, in place."""
-        pulses = np.array(pulses, dtype=float, order="C")
-        stopped_at = launch.forward([self.load(plan, rhos, **buffers)], pulses, _NO_UPDATE)
-        if stopped_at != sweeps.FINISHED:
-            raise OverflowError(f"The pulse on interval {stopped_at} is too large to propagate.")
-
-    def backward(
-        self, plan: Plan, unitaries: Array, costates: Array, source: sweeps.Source | None = None
-    ) -> None:
-        arguments = plan.adjoint, plan.h, plan.substeps, unitaries, costates, source or _NO_SOURCE
-        products = self._products(plan, costates.shape[1])
-        launch.run(sweeps.backward, products, *arguments, self._work(0))
-
-    def gradient(
-        self,
-        plan: Plan,
-        pulses: Array,
-        trajectory: Array,
-        sigmas: Array,
-        source: sweeps.Source | None = None,
-    ) -> Array:
-        """The derivative of Σ Re⟨σ, ρ(T)⟩ by each sample, given the pulses' packed trajectory."""
-        phase = ((self.hamiltonian.norms[0] + self.drive_norms(pulses)) * plan.h).max()
-        gradient = np.zeros(pulses.shape)
-        launch.run(
-            sweeps.differentiate,
-            self._products(plan, 3 * trajectory.shape[1]),
-            self.hamiltonian,
-            plan.dissipator,
-            plan.adjoint,
-            plan.h,
-            plan.substeps,
-            np.array(pulses, dtype=float, order="C"),
-            trajectory,
-            layout.pack(sigmas),
-            source or _NO_SOURCE,
-            gradient,
-            layout.zeros(self.levels, plan.substeps.max()),
-            self._work(1, _unitary.series_length(self.hamiltonian, phase) + 2),
-        )
-        return gradient
-
-    def _products(self, plan: Plan, matrices: int) -> float:
-        each_step = (matrices + 1) * (len(self._c_ops) + 1) * max(self.levels, 8) ** 3
-        return each_step * float(plan.substeps.sum())
 
     def _packed_path(self, pulses: Array, states: Array, splits: int, halvings: int = 0) -> Array:
         stored = layout.zeros(self.levels, len(self.dt) + 1, layout.pairs(len(states)))
-        self.forward(self.plan(splits, halvings), pulses, layout.pack(states), trajectory=stored)
+        plan = self.plan(splits, halvings)
+        _densities.forward(plan, pulses, len(states), layout.pack(states), stored).finish()
         return stored
 
     def _substeps(self, splits: int) -> Array:
         return np.ceil(splits * self.dt / self.dt.max() * (1 - 1e-12)).astype(np.int64)
 
+    def _dense_jumps(self) -> Array:
+        return np.array([A.toarray() for A in self._jumps]).reshape(-1, *self._drift.shape)
+
     def _new_plan(self, splits: int, halvings: int) -> Plan:
-        substeps = self._substeps(splits) * 2**halvings
-        if substeps.sum() > max(MOST_STEPS, 2 * len(self.dt)):
-            raise TooManySteps(
-                f"An accurate propagation would take over {MOST_STEPS:,} steps. Check that the "
-                "drift, the pulses, c_ops and tlist all use the same unit of time."
-            )
-        self.warn_if_slow(splits)
-        h = self.dt / substeps
-        half_step = h[0] / 2 if self._is_even else None
-        return Plan(h, substeps, *_dissipator.prepare(self._c_ops, half_step))
-
-    def _is_exact(self, pulses: Array, states: Array, measure: Measure, coarse: Array) -> bool:
-        """Whether halved steps change nothing, judged by two random mixtures of the states."""
-        mixtures = np.random.default_rng(0).normal(size=(2, len(states))) / math.sqrt(len(states))
-        probes = np.tensordot(mixtures, states, axes=1)
-        fine = measure(self.final(pulses, probes, self.fewest_splits(pulses), halvings=1))
-        return _largest_norm(fine - np.tensordot(mixtures, coarse, axes=1)) < TOLERANCE / 50
-
-    def _converge(
-        self,
-        pulses: Array,
-        states: Array,
-        measure: Measure,
-        splits: int,
-        coarse: Array,
-        tolerance: float = TOLERANCE,
-    ) -> tuple[int, Array, Array]:
-        while True:
-            fine = measure(self.final(pulses, states, splits, halvings=1))
-            change = _largest_norm(fine - coarse)
-            if change <= tolerance:
-                return splits, coarse, fine
-            splits = _more_splits(splits, change / tolerance)
-            coarse = measure(self.final(pulses, states, splits))
-
-    def _work(self, pairs: int, sums: int = 2) -> sweeps.Work:
-        compile_kernels()
-        return sweeps.Work(
-            np.zeros(self.hamiltonian.values.shape[1:]),
-            layout.zeros(self.levels, sums),
-            layout.zeros(self.levels, 6),
-            layout.zeros(self.levels, 4),
-            layout.zeros(self.levels, 2, pairs),
-            np.zeros(1, dtype=np.int64),
-        )
+        h, substeps = self.steps(splits, halvings)
+        steps = int(substeps.sum())
+        polynomial = _polynomial.NONE
+        if self._is_even:
+            polynomial = _polynomial.prepare(self._terms, h[0], steps)
+        forth, back = _dissipator.prepare(self._dense_jumps(), h[0] / 2 if self._is_even else None)
+        cost = (2 + 5 * len(forth.left)) * max(self.levels, 8) ** 3 * float(steps)
+        H, identity = self.hamiltonian(layout.padded(self.levels)), np.eye(self.levels)
+        return Plan(h, substeps, H, polynomial, forth, back, layout.to_planes(identity), cost)
 
     def _require_history(self, states: int) -> None:
         memory.require(
@@ -299,53 +184,14 @@ class Propagator:
         )
 
 
-def _more_splits(splits: int, excess: float) -> int:
+def more_splits(splits: int, excess: float) -> int:
     """The error falls as the square of the step."""
     return math.ceil(splits * min(1.1 * math.sqrt(excess), 100))
 
 
-def _largest_norm(stack: Array) -> float:
-    return float(np.linalg.norm(stack.reshape(len(stack), -1), axis=1).max())
-
-
-_compiling = threading.RLock()
-_ready = False
-
-
-def compile_kernels() -> None:
-    """Compile every kernel, or load it from the cache, so that there is only ever one wait."""
-    global _ready
-    with _compiling:
-        if _ready:
-            return
-        one = np.ones((1, 1, 1), dtype=complex)
-        tiny, pulses = Propagator(one[0], one, one, np.ones(1)), np.zeros((1, 1))
-        with (
-            _interrupts.deferred() as release,
-            event.install_listener("numba:run_pass", CompileNotice()),
-            event.install_listener("numba:run_pass", _AtEachPass(release)),
-        ):
-            _linked.link()
-            _ready = True
-            try:
-                tiny.backward_trajectory(pulses, one, 1)
-                loads = [tiny.load(tiny.plan(1), layout.pack(one))] * 2
-                launch.forward(loads, pulses, _NO_UPDATE)
-                tiny.gradient(tiny.plan(1), pulses, layout.zeros(1, 2, 1), one)
-            except BaseException:
-                _ready = False
-                raise
-
-
-class _AtEachPass(event.Listener):
-    """Between the compiler's passes, an exception is safe and cannot be lost."""
-
-    def __init__(self, call: Callable[[], None]) -> None:
-        self._call, self._thread = call, threading.current_thread()
-
-    def on_start(self, _: event.Event) -> None:
-        if threading.current_thread() is self._thread:
-            self._call()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+def _compressed(operator: Any) -> sparse.csr_array:
+    if isinstance(operator, sparse.csr_array) and operator.has_canonical_format and operator.data.all():
+        return operator
+    matrix = sparse.csr_array(sparse.coo_array(operator))
+    matrix.eliminate_zeros()
+    return matrix

@@ -1,77 +1,89 @@
 """One system's part of the functional: its states, and what is read off their way."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from octlab._checks import Array
-from octlab.engine import layout
-from octlab.engine.sweeps import Source
+from octlab.engine.accuracy import cheapest_route
+from octlab.engine.ket_route import KetRoute
+from octlab.engine.route import Cargo, Route
 from octlab.penalties import Occupation
 from octlab.problems.system import System
-
-
-class Outcome(NamedTuple):
-    """What a forward sweep leaves."""
-
-    finals: Array
-    occupation: float  # this member's part of the penalty
 
 
 class Member:
     """A plain problem is an ensemble of one member.
 
-    Attributes:
-        source: Minus the `Occupation` penalties, in the engine's form, if there are any.
+    Its final states and ideals are matrices on the columns of `cargo.ends`. For a gate those are
+    the logical kets. A transfer, for which `logical` is None, needs only the target's support,
+    unless a user's functional is to see `every_level`.
     """
 
     def __init__(
         self,
         system: System,
         share: float,
-        logical: Array,
+        logical: Array | None,
         weights: Array,
         occupations: Sequence[Occupation],
+        every_level: bool,
     ) -> None:
         self.system, self.propagator, self.share = system, system.propagator, share
-        self._goal, self._logical, self._weights = system.goal, logical, weights
-        self.initial = self._goal.embedded(logical)
-        self._ideals = self._goal.embedded(self._goal.scaled_ideals(logical))
-        self.source = self._source(occupations) if occupations else None
+        self._goal, self.logical, self._weights = (goal := system.goal), logical, weights
+        if logical is not None:
+            self.cargo, self._ideals = Cargo(goal.starts, logical, goal.ends), goal.scaled_ideals(logical)
+        else:
+            ends = np.eye(len(goal.ends)) if every_level else goal.ends
+            self.cargo = Cargo(goal.starts, np.eye(goal.starts.shape[1], dtype=complex)[None], ends)
+            target = goal.target if every_level else np.eye(ends.shape[1], dtype=complex)
+            self._ideals = target[None] / goal.perfect_overlap
+        if occupations:
+            self.cargo = self._watching(occupations)
+
+    @cached_property
+    def initial(self) -> Array:
+        """The initial states on all levels."""
+        return self.embedded(self.cargo.states, self.cargo.starts)
+
+    def embedded(self, states: Array, kets: Array | None = None) -> Array:
+        kets = self.cargo.ends if kets is None else kets
+        return kets @ states @ kets.conj().T
+
+    def route(self) -> Route:
+        """The cheapest for values and gradients, with buffers of its own."""
+        return cheapest_route(self.propagator, self.cargo)
+
+    def suits_kets_in_krotov(self) -> bool:
+        return self.propagator.is_closed and KetRoute.suits_krotov(self.cargo, self._ideals)
 
     def ideals(self, finals: Array) -> Array:
         """Scaled to an overlap of 1, and with any free phases chosen to suit these states."""
         if not self._goal.has_free_phases:
             return self._ideals
-        goal = self._goal.nearest(self._logical, self._goal.logical_part(finals), self._weights)
-        return goal.embedded(goal.scaled_ideals(self._logical))
+        return self._goal.nearest(self.logical, finals, self._weights).scaled_ideals(self.logical)
 
     def terms(self, finals: Array) -> Array:
         return 1 - np.einsum("sij,sij->s", self.ideals(finals).conj(), finals).real
 
-    def path(self, is_needed: bool = True) -> Array:
-        """Room for the packed states at every time, or else for none."""
-        times = len(self.system.tlist) if is_needed else 0
-        return layout.zeros(self.propagator.levels, times, layout.pairs(len(self.initial)))
+    def least_error(self, name: str, terms: Array, finals: Array) -> float:
+        """A lower limit on the error that the states of this set give for nothing."""
+        if name == "initial":
+            return float(terms[0]) if self._goal.is_subspace or not self._goal.is_mixed else 0.0
+        if name not in ("d+1", "2d", "full") or self._goal.has_free_phases:
+            return 0.0
+        d = finals.shape[-1]
+        if name == "full":
+            process_error, basis = terms.mean(), finals[:: d + 1]
+        else:
+            # Hofmann: the process fidelity is at most the mean fidelity of any basis.
+            process_error, basis = terms[: len(terms) // d * d].reshape(-1, d).mean(1).max(), finals[:d]
+        leakage = 1 - np.einsum("sii", basis).real.mean()
+        return float(d * process_error + leakage) / (d + 1)
 
-    def swept(self, pulses: Array, splits: int, trajectory: Array, **buffers: Array) -> Outcome:
-        rhos, plan = layout.pack(self.initial), self.propagator.plan(splits)
-        self.propagator.forward(plan, pulses, rhos, trajectory=trajectory, **buffers)
-        return self.outcome(rhos, trajectory)
-
-    def outcome(self, rhos: Array, trajectory: Array) -> Outcome:
-        finals = layout.unpack(rhos, len(self.initial), self.propagator.levels)
-        if self.source is None:
-            return Outcome(finals, 0.0)
-        readings = trajectory.reshape(len(trajectory), -1) @ self.source.matrices.ravel()
-        return Outcome(finals, -float(self.source.rates @ readings))
-
-    def _source(self, occupations: Sequence[Occupation]) -> Source:
+    def _watching(self, occupations: Sequence[Occupation]) -> Cargo:
         operator = self.share * sum(each.weight * each.operator for each in occupations)
         # The traceless matrices of the full basis are no states, and could make the cost negative.
-        weights = self._weights * np.trace(self._logical, axis1=1, axis2=2).real
-        weights /= weights.sum() or 1
-        dt = self.system.dt
-        trapezoids = (np.pad(dt, (0, 1)) + np.pad(dt, (1, 0))) / (2 * dt.sum())
-        return Source(layout.pack(-weights[:, None, None] * operator), trapezoids)
+        weights = self._weights * np.trace(self.cargo.states, axis1=1, axis2=2).real
+        return self.cargo._replace(operator=operator, weights=weights / (weights.sum() or 1))

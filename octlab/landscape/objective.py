@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from octlab._checks import Array, frozen
+from octlab.engine import accuracy, launch
 from octlab.engine.propagator import TOLERANCE
+from octlab.engine.route import Outcome
 from octlab.landscape import _functional
 from octlab.landscape._functional import Functional
-from octlab.landscape.member import Member, Outcome
+from octlab.landscape.member import Member
 from octlab.penalties import Occupation, Power
 from octlab.problems.system import Plant
 
@@ -23,6 +25,7 @@ class Score(NamedTuple):
     terms: Array  # of the paper's J_T, also under a user's functional
     J_T: float
     penalty: float
+    least_error: float = 0.0
 
     @property
     def total(self) -> float:
@@ -46,11 +49,11 @@ class Objective:
     @cached_property
     def members(self) -> list[Member]:
         occupations = [each for each in self.penalties if isinstance(each, Occupation)]
-        members = []
-        for system, share in zip(self.system.members, self.system.shares.tolist(), strict=True):
-            logical = system.goal.probes() if self.name == "initial" else self.logical
-            members.append(Member(system, share, logical, self.weights, occupations))
-        return members
+        logical = None if self.name == "initial" else self.logical
+        return [
+            Member(system, share, logical, self.weights, occupations, self.functional is not None)
+            for system, share in zip(self.system.members, self.system.shares.tolist(), strict=True)
+        ]
 
     @cached_property
     def power_rate(self) -> float:
@@ -93,44 +96,36 @@ class Objective:
         return self.name == "full" and not np.ptp(self.weights)
 
     def score(self, pulses: Array, outcomes: Sequence[Outcome]) -> Score:
-        pairs = list(zip(self.members, outcomes, strict=True))
-        terms = frozen(sum(member.share * member.terms(each.finals) for member, each in pairs))
+        pairs = zip(self.members, outcomes, strict=True)
+        parts = [(member, member.terms(each.finals), each.finals) for member, each in pairs]
+        terms = frozen(sum(member.share * own for member, own, _ in parts))
+        least = sum(m.share * m.least_error(self.name, own, finals) for m, own, finals in parts)
         J_T, penalty = float(self.weights @ terms), sum(each.occupation for each in outcomes)
         if self.functional:
-            parts = ((m.share, m.system.goal.logical_part(each.finals)) for m, each in pairs)
-            J_T = sum(share * _functional.value(self.functional, part) for share, part in parts)
+            J_T = sum(m.share * _functional.value(self.functional, end) for m, _, end in parts)
         if self.power_rate:
             penalty += self.power_rate * float((self.system.dt @ pulses**2).sum())
-        return Score(terms, J_T, penalty)
+        return Score(terms, J_T, penalty, least)
 
     def costates(self, member: Member, finals: Array) -> Array:
         """−∂J_T/∂ρ(T). Free phases add nothing to it, since J_T is stationary in them."""
         if self.functional:
-            goal = member.system.goal
-            slopes = _functional.derivative(self.functional, goal.logical_part(finals))
-            return -member.share * goal.embedded(slopes)
+            return -member.share * _functional.derivative(self.functional, finals)
         return (member.share * self.weights)[:, None, None] * member.ideals(finals)
 
     def enough_splits(self, pulses: Array, least: int = 1, tolerance: float = TOLERANCE) -> int:
         for member in self.members:
-            states, measure = member.initial, member.system.goal.logical_part
-            least = member.propagator.enough_splits(pulses, states, measure, least, tolerance)
+            cargo = member.system.cargo(member.logical)
+            least = accuracy.enough_splits(member.propagator, cargo, pulses, least, tolerance)
         return least
 
     def evaluated(self, pulses: Array, parameters: Array) -> "Point":
         splits = self.enough_splits(pulses)
-        outcomes = [m.swept(pulses, splits, m.path(m.source is not None)) for m in self.members]
+        outcomes = launch.finish(member.route().forward(pulses, splits) for member in self.members)
         return Point(self, pulses, parameters, self.score(pulses, outcomes), splits, pulses)
 
     def at_the_guess(self) -> "Point":
         return self.evaluated(self.system.controls.guess, self.system.controls.parameters)
-
-    def least_error(self, terms: Array) -> float:
-        """A free lower limit on the gate error, where the logical states are among the states."""
-        if self.name not in ("d+1", "2d") or self.system.has_free_phases:
-            return 0.0
-        d = self.logical.shape[-1]
-        return float(terms[:d].mean()) * d / (d + 1)
 
     def describe(self) -> str:
         parts = [self._describe_states()]

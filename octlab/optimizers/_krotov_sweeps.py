@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from octlab._checks import Array, frozen
-from octlab.engine import launch, layout
-from octlab.engine.sweeps import FINISHED, Update
-from octlab.landscape.member import Member, Outcome
+from octlab.engine import launch
+from octlab.engine.density_route import DensityRoute
+from octlab.engine.ket_route import KetRoute
+from octlab.engine.route import Outcome, updated
+from octlab.engine.update import Update
 from octlab.landscape.objective import Objective, Point, Score
 
 
@@ -21,21 +23,18 @@ class Trial(NamedTuple):
     ringing: float  # the part of the update that flips its sign from one interval to the next
 
 
-class _Buffers:
-    def __init__(self, member: Member) -> None:
-        levels, intervals = member.propagator.levels, len(member.system.dt)
-        self.costates, self.trajectory = member.path(), member.path(member.source is not None)
-        # Each forward sweep leaves its unitaries for the next backward sweep. The second slot
-        # holds those of a rival trial, and takes no memory until it is written to.
-        self.unitaries = [layout.zeros(levels, intervals) for _ in range(2)]
-
-
 class KrotovSweeps:
-    """The co-states of one backward sweep serve any number of trial updates."""
+    """The co-states of one backward sweep serve any number of trial updates.
+
+    A forward sweep leaves what the next backward sweep needs in one of two slots. The other holds
+    that of a rival trial.
+    """
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self._controls = objective, objective.system.controls
-        self._members = [(member, _Buffers(member)) for member in objective.members]
+        has_kets = all(member.suits_kets_in_krotov() for member in objective.members)
+        kind = KetRoute if has_kets else DensityRoute
+        self._routes = [kind(member.propagator, member.cargo) for member in objective.members]
         self._made_for: list[tuple[Array, int] | None] = [None, None]
         self._outcomes: list[list[Outcome]] = [[], []]
         self._largest_phase = 4 * objective.system.largest_turn(self._controls.guess) + 10
@@ -43,18 +42,17 @@ class KrotovSweeps:
     def backward(self, old: Point) -> None:
         if (slot := self._slot_of(old.pulses, old.splits)) is None:
             slot, self._made_for[0] = 0, None
-            self._outcomes[0] = [
-                member.swept(old.pulses, old.splits, own.trajectory, unitaries=own.unitaries[0])
-                for member, own in self._members
-            ]
+            sweeps = [route.forward(old.pulses, old.splits, slot=0) for route in self._routes]
+            self._outcomes[0] = launch.finish(sweeps)
             self._made_for[0] = old.pulses, old.splits
-        for (member, own), outcome in zip(self._members, self._outcomes[slot], strict=True):
-            own.costates[-1] = layout.pack(self.objective.costates(member, outcome.finals))
-            plan = member.propagator.plan(old.splits)
-            member.propagator.backward(plan, own.unitaries[slot], own.costates, member.source)
+        members = zip(self.objective.members, self._routes, self._outcomes[slot], strict=True)
+        launch.finish(
+            route.backward(old.pulses, old.splits, self.objective.costates(m, end.finals), slot)
+            for m, route, end in members
+        )
 
     def forward(self, old: Point, lambdas: Array, rival: Trial | None = None) -> Trial | None:
-        """The update for one λₐ a column, or None if it diverges. Spares the rival's unitaries."""
+        """The update for one λₐ a column, or None if it diverges. Spares the rival's slot."""
         slot = int(rival is not None and self._slot_of(rival.pulses, old.splits) == 0)
         self._made_for[slot] = None
         pulses, shapes = np.array(old.pulses, order="C"), self._controls.shapes
@@ -64,20 +62,9 @@ class KrotovSweeps:
             step_sizes = shapes / (2 * (lambdas + rate * shapes))
         limits = self._controls.bounds.limits
         update = Update(step_sizes, limits, self._largest_phase, -2 * rate * pulses)
-        loads = [
-            member.propagator.load(
-                member.propagator.plan(old.splits),
-                layout.pack(member.initial),
-                trajectory=own.trajectory,
-                unitaries=own.unitaries[slot],
-                costates=own.costates,
-            )
-            for member, own in self._members
-        ]
-        if launch.forward(loads, pulses, update) != FINISHED:
+        if (outcomes := updated(self._routes, pulses, old.splits, slot, update)) is None:
             return None
-        pairs = zip(self.objective.members, loads, strict=True)
-        self._outcomes[slot] = [member.outcome(end.rhos, end.trajectory) for member, end in pairs]
+        self._outcomes[slot] = outcomes
         change = (pulses - old.pulses) * self._controls.norms
         flips = np.maximum(-change[1:] * change[:-1], 0).sum()
         ringing = float(flips / ((change**2).sum() or 1))

@@ -162,7 +162,7 @@ class Runner:
             if new.iteration:
                 self._changes[new.iteration] = self.method.describe(new)
             else:
-                self._records[0] = self._records[0]._replace(**new.score._asdict())
+                self._records[0] = Record.of(new.score, error=self._records[0].error)
             self._checkpoints.add(new, set(self._changes))
             self._move_to(new)
 

@@ -80,7 +80,7 @@ def _has_reached(runner: Runner, goal: float) -> bool:
     """Tries two cheap estimates first, because the error costs more than an iteration."""
     now, limit = runner.present, goal + 10 * TOLERANCE
     if math.isnan(runner.known_error(now)) and (
-        now.objective.least_error(now.terms) > limit
+        now.score.least_error > limit
         or runner.problem.system.rough_error(now.pulses, now.splits) > limit
     ):
         return False
