@@ -39,7 +39,8 @@ class Occupation:
         matrix = operators.hermitian(
             "operator", operators.operator("operator", self.operator), cure
         )
-        vars(self).update(operator=matrix, weight=non_negative_number("weight", self.weight))
+        weight = non_negative_number("weight", self.weight)
+        vars(self).update(operator=operators.dense("operator", matrix), weight=weight)
 
     def __repr__(self) -> str:
         return f"Occupation(<operator on {len(self.operator)} levels>, weight={self.weight!r})"

@@ -1,6 +1,7 @@
 """Refuses a computation that cannot fit, before anything is allocated for it."""
 
 import contextlib
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -35,10 +36,20 @@ def require(size: int, purpose: str, advice: str) -> None:
         )
 
 
-def require_for_system(levels: int, controls: int, jumps: int) -> None:
-    """Room for a problem's operators, which are dense, and for the copies made on the way."""
+def require_for_matrix(name: str, shape: tuple[int, ...], entries: int | None = None) -> None:
+    """Dense, or sparse with so many `entries`. One of this size comes with a dozen like it."""
+    size = 16 * math.prod(shape) if entries is None else 20 * (entries + shape[0])
+    require(12 * size, f"{name}, of shape {shape},", "Use fewer levels.")
+
+
+def require_for_system(levels: int, entries: int, jumps: int) -> None:
+    """Room for a Hamiltonian whose terms have so many `entries`, and for the copies on the way.
+
+    An open system is of no use without dense states and a dense dissipator, so those count too.
+    """
+    dense = 16 * levels**2 * (12 + 4 * jumps) if jumps else 0
     require(
-        16 * levels**2 * (6 + 6 * controls + 4 * jumps),
+        400 * (entries + levels) + dense,
         f"A system of {levels:,} levels with {jumps:,} jump operators",
         "Use fewer levels.",
     )

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from octlab._checks import Array
+from octlab.problems.operators import Sparse
 
 # A coupling or an overlap below this part of the largest is rounding.
 _NONE = 1e-7
@@ -22,13 +23,13 @@ def tell_gates_apart(states: Array) -> bool:
     return bool(connected_components(links, directed=False)[0] == 1)
 
 
-def connected_kets(generators: Array, kets: Array) -> tuple[int, int] | None:
+def connected_kets(generators: list[Sparse], kets: Array) -> tuple[int, int] | None:
     """Two of the columns of `kets`, if products of the `generators` lead from one to the other."""
-    generators = np.array([A / abs(A).max() for A in generators if A.any()])
+    generators = [A / abs(A).max() for A in generators if A.nnz]
     for start, ket in enumerate(kets.T):
         reached, index = ket[np.newaxis], 0
         while index < len(reached):
-            for new in generators @ reached[index]:
+            for new in [A @ reached[index] for A in generators]:
                 for _ in range(2):
                     new = new - (reached.conj() @ new) @ reached
                 if (size := np.linalg.norm(new)) <= _NONE:

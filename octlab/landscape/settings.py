@@ -54,13 +54,13 @@ def checked_penalties(system: Plant, penalties: Any) -> tuple[Power | Occupation
         if isinstance(each, Occupation):
             for member in system.members:
                 label = f"the operator of penalties[{index}]"
-                operators.operator(label, each.operator, len(member.drift), ", like drift")
+                operators.operator(label, each.operator, member.levels, ", like drift")
     return tuple(listed)
 
 
 def _require_memory(system: Plant, count: int, paths: int = 1) -> None:
     """Room for the states at every time, two sets of unitaries, and a few copies of the states."""
-    intervals, levels = len(system.dt), [len(member.drift) for member in system.members]
+    intervals, levels = len(system.dt), [member.levels for member in system.members]
     matrices = (intervals + 1) * (paths * layout.pairs(count) + 2) + 8 * count
     fewer_states = 'fewer states (states="3" is enough for any gate), ' if count > 3 else ""
     each = f" for each of {len(levels):,} problems" if len(levels) > 1 else ""
@@ -97,7 +97,7 @@ def _warn_of_blind_spots(system: System, name: str, states: Array) -> bool:
     elif abs(target - np.diag(target.diagonal())).max() > 1e-8:
         cause = "only tells diagonal gates apart, and this target is not diagonal"
     else:
-        generators = np.array([system.drift, *system.controls.operators, *system.jumps])
+        generators = [system.drift, *system.controls.operators, *system.jumps]
         if (pair := _blind_spots.connected_kets(generators, system.goal.basis)) is None:
             return False
         cause = (

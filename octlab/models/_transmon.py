@@ -97,7 +97,7 @@ def transmon(
     }
     levels = whole_number("levels", levels, least=2)
     strength = non_negative_number("dissipation", dissipation)
-    memory.require_for_system(levels**2, 1, 4 * (levels - 1) if strength else 0)
+    memory.require_for_system(levels**2, 5 * levels**2, 4 * (levels - 1) if strength else 0)
     tlist = grid(duration, points)
 
     def on(qubit: int, operator: qutip.Qobj) -> qutip.Qobj:
@@ -110,7 +110,7 @@ def transmon(
         n, delta = on(q, qutip.num(levels)), p[f"delta_{q}"]
         drift += (p[f"omega_{q}"] - p["omega_d"] - delta / 2) * n + delta / 2 * n * n
         decay, dephasing = (strength * rate(name, p[name]) for name in (f"T1_{q}", f"T2_{q}"))
-        for i in range(1, levels):
+        for i in range(1, levels) if strength else ():
             jumps.append(np.sqrt(i * decay) * on(q, qutip.projection(levels, i - 1, i)))
             jumps.append(np.sqrt(np.sqrt(i) * dephasing) * on(q, qutip.projection(levels, i, i)))
 
@@ -123,7 +123,7 @@ def transmon(
         [Drive((b_1 + p["kappa"] * b_2) / 2, guess, name="drive", shape=shape, bound=bound)],
         tlist,
         qutip.Qobj(frame @ gate, dims=[[2, 2]] * 2),
-        c_ops=jumps if strength else (),
+        c_ops=jumps,
         basis=[qutip.basis([levels, levels], [i, j]) for i in (0, 1) for j in (0, 1)],
         name=f"transmon {'√iSWAP' if target is None else 'gate'} ({variant})",
         time_unit="ns",

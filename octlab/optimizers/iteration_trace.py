@@ -69,13 +69,14 @@ def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
     frames = np.unique(np.linspace(0, intervals, most_frames).round().astype(int))
     lambdas = np.inf if new.obstacle else np.array(step.lambda_a)[controls.owners]
 
+    operators = np.array([A.toarray() for A in controls.operators])
     costates, states, shares = [], [], []
     # One state at a time, because a whole trajectory is large.
     for sigma_T, rho_0 in zip(at_T, member.initial, strict=True):
         sigma = propagator.backward_trajectory(old.pulses, sigma_T[None], new.splits)[:, 0]
         rho = propagator.trajectory(new.pulses, rho_0[None], new.splits)[:, 0]
         # Im Tr[σ[H, ρ]] = 2 Im Tr[Hρσ] for Hermitian σ, H and ρ.
-        overlaps = np.tensordot(rho[:-1] @ sigma[:-1], controls.operators, axes=([1, 2], [2, 1]))
+        overlaps = np.tensordot(rho[:-1] @ sigma[:-1], operators, axes=([1, 2], [2, 1]))
         shares.append(controls.to_pulses(controls.shapes / lambdas * overlaps.imag))
         costates.append(sigma[frames])
         states.append(rho[frames])

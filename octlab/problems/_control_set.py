@@ -8,10 +8,12 @@ import numpy as np
 
 from octlab import shapes
 from octlab._checks import Array, frozen, shown
+from octlab.engine.norms import spectral_norm
 from octlab.problems import _resolution, formula, operators, samples
 from octlab.problems._bounds import Bounds
 from octlab.problems._controls import Drive, Term, as_columns, by_name, limits, pulses_by_name
 from octlab.problems._curves import Band, Curve, Formulas, Sines
+from octlab.problems.operators import Sparse
 
 _EDGE_FRACTION = 0.05
 
@@ -50,7 +52,7 @@ class ControlSet:
     """
 
     def __init__(
-        self, controls: list[Term], tlist: Array, subsystems: tuple[int, ...], drift: Array
+        self, controls: list[Term], tlist: Array, subsystems: tuple[int, ...], drift: Sparse
     ) -> None:
         self.names = names_of(controls)
         for name in self.names:
@@ -70,7 +72,7 @@ class ControlSet:
             for term, name, guess in zip(controls, self.names, guesses, strict=True)
         ]
         quadratures = [_quadratures(term) for term in self.terms]
-        self.operators: Array = np.concatenate(quadratures)
+        self.operators = tuple(operator for q in quadratures for operator in q)
         self.owners = np.repeat(np.arange(len(controls)), [len(q) for q in quadratures])
         self.bounds = Bounds(np.concatenate([limits(term) for term in self.terms]))
         self.shapes = np.stack([self.terms[owner].shape for owner in self.owners], axis=1)
@@ -80,7 +82,7 @@ class ControlSet:
         self.parameters = frozen(np.concatenate([[], *(curve.start for curve, _ in self.curves)]))
         self.guess, self.lost = self._projected_guess()
         # The two quadratures of a drive share one norm, so that its phase is treated evenly.
-        norms = [max(np.linalg.norm(operator, 2) for operator in q) for q in quadratures]
+        norms = [max(map(spectral_norm, q)) for q in quadratures]
         self.norms = np.array(norms)[self.owners]
         self._check_resolution(labels, guesses, self.guess)
 
@@ -139,11 +141,10 @@ class ControlSet:
 
     def _norms_of(self, index: int, columns: Array) -> tuple[float, float]:
         """The norm of a control's operator, and a bound on its commutator with all of H."""
-        parts = [self._drift, *(abs(columns).max(axis=0)[:, None, None] * self.operators)]
-        commutator = max(
-            sum(np.linalg.norm(A @ B - B @ A, 2) for B in parts)
-            for A in self.operators[self.owners == index]
-        )
+        peaks = abs(columns).max(axis=0)
+        parts = [self._drift, *(A * peak for A, peak in zip(self.operators, peaks, strict=True))]
+        own = [self.operators[k] for k in np.flatnonzero(self.owners == index)]
+        commutator = max(sum(spectral_norm(A @ B - B @ A) for B in parts) for A in own)
         return self.norms[self.owners == index][0], float(commutator)
 
 
@@ -151,10 +152,13 @@ def _pulse(columns: Array) -> Array:
     return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
 
 
-def _quadratures(term: Term) -> list[Array]:
+def _quadratures(term: Term) -> list[Sparse]:
     """The Hermitian operator of each column."""
-    A = term.operator.full()
-    return [A + A.conj().T, 1j * (A - A.conj().T)] if isinstance(term, Drive) else [A]
+    A = operators.operator("operator", term.operator)
+    if not isinstance(term, Drive):
+        return [A]
+    adjoint = A.conj().T
+    return [operators.canonical(A + adjoint), operators.canonical(1j * (A - adjoint))]
 
 
 def _curves(terms: list[Term], tlist: Array) -> list[Curve]:
@@ -199,7 +203,7 @@ def _on_grid(
             f"ends, but was {term.bound}. Move the constant part into the drift."
         )
     guess = term.guess if is_formula else inside
-    operator = operators.to_qobj(term.operator.full(), [list(subsystems)] * 2)
+    operator = operators.to_qobj(term.operator.data_as(), [list(subsystems)] * 2)
     return dataclasses.replace(
         term, operator=operator, name=name, guess=guess, shape=np.maximum(shape, 0)
     )

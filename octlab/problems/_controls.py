@@ -39,7 +39,7 @@ class Term:
             given = _superoperators.hamiltonian("operator", given)
         cure = "Give what depends on time as the guess, or use from_qutip."
         matrix = self._checked_operator(operators.operator("operator", given, cure=cure))
-        if not matrix.any():
+        if not matrix.nnz:
             raise ValueError("operator must act on the system, but was zero.")
         dims = given.dims if isinstance(given, qutip.Qobj) else None
         is_unbounded = self.bound is None or (np.isscalar(self.bound) and self.bound == math.inf)
@@ -59,7 +59,7 @@ class Term:
         text = f"{type(self).__name__}(<{size}×{size} operator>, name={self.name!r}{limits})"
         return printable(text)
 
-    def _checked_operator(self, matrix: Array) -> Array:
+    def _checked_operator(self, matrix: operators.Sparse) -> operators.Sparse:
         return matrix
 
     def _checked_bound(self, bound: Any) -> Any:
@@ -84,7 +84,7 @@ class Control(Term):
             a bandwidth or a `Formula`, `shape` has no effect and must not be zero.
     """
 
-    def _checked_operator(self, matrix: Array) -> Array:
+    def _checked_operator(self, matrix: operators.Sparse) -> operators.Sparse:
         cure = "For Ω(t)·operator + h.c., use Drive in place of Control."
         return operators.hermitian("operator", matrix, cure)
 

@@ -135,8 +135,8 @@ class GateProblem(Problem):
         return goal.angles(state_set("full", self.d), finals, np.ones(len(finals)))
 
     def _arguments(self) -> dict[str, Any]:
-        is_whole = np.array_equal(self.system.goal.basis, np.eye(self.dimension))
-        basis = None if is_whole else list(self.system.goal.basis.T)
+        kets = self.system.goal.basis
+        basis = None if np.array_equal(kets, np.eye(self.d)) else list(kets.T)
         return {"target": self.target, "basis": basis, "up_to": self.up_to}
 
     def _system_rows(self) -> Rows:
@@ -146,21 +146,21 @@ class GateProblem(Problem):
 
 
 def _gate(target: Any, basis: Any, up_to: Any, subsystems: tuple[int, ...]) -> Gate:
+    d = math.prod(subsystems)
     if basis is None:
-        kets = np.eye(math.prod(subsystems), dtype=complex)
         why = ", like drift (for a gate on fewer levels, give their kets as basis)"
     else:
-        kets = operators.orthonormal_kets("basis", basis, math.prod(subsystems))
-        why = ", with a row for each ket of basis"
+        kets = operators.orthonormal_kets("basis", basis, d)
+        d, why = kets.shape[1], ", with a row for each ket of basis"
     if _superoperators.is_super(target):
         target = _superoperators.gate("target", target)
-    matrix = operators.unitary("target", target, kets.shape[1], why)
-    logical = operators.subsystems([("target", target)], len(matrix))
-    logical = subsystems if basis is None else logical
+    matrix = operators.unitary("target", target, d, why)
+    logical = operators.subsystems([("target", target)], d)
+    if basis is None:
+        kets, logical = np.eye(d, dtype=complex), subsystems
     if up_to is None:
         return Gate(kets, matrix, logical)
     one_of("up_to", up_to, ("phases",))
-    d = len(matrix)
     # A plain matrix does not say what it is made of, so any power of two passes.
     if d < 2 or d & (d - 1) or (len(logical) > 1 and max(logical) > 2):
         raise ValueError(

@@ -1,27 +1,30 @@
 """What the pulses are to achieve, as plain arrays, and how far final states are from it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from octlab._checks import Array
 from octlab.engine import layout, memory
-from octlab.problems import _phases
+from octlab.problems import _phases, operators
+from octlab.problems._states import NEGLIGIBLE, State
 from octlab.theory import state_set
 
 
-@dataclass(frozen=True, eq=False)
 class Goal:
     basis: Array  # the logical kets, as columns
     target: Array
+    starts: Array  # N×a: the kets whose evolution decides the error of a closed system
+    ends: Array  # N×b: the kets with which they are compared
 
     has_free_phases = is_subspace = False
 
     def logical_part(self, states: Array) -> Array:
-        return self.basis.conj().T @ states @ self.basis
+        return states
 
     def embedded(self, states: Array) -> Array:
-        return self.basis @ states @ self.basis.conj().T
+        return states
 
     def ideals(self, logical: Array) -> Array:
         """What these states of the logical subspace should become."""
@@ -44,10 +47,25 @@ class Goal:
         """The error, from the logical part of each probe at T."""
         raise NotImplementedError
 
+    def error_of(self, amplitudes: Array) -> float:
+        """The same for a closed system, from the b×a matrix ends† U starts."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, eq=False)
 class Gate(Goal):
+    basis: Array
+    target: Array
     subsystems: tuple[int, ...]  # of the logical subspace
+
+    def __post_init__(self) -> None:
+        vars(self).update(starts=self.basis, ends=self.basis)
+
+    def logical_part(self, states: Array) -> Array:
+        return self.basis.conj().T @ states @ self.basis
+
+    def embedded(self, states: Array) -> Array:
+        return self.basis @ states @ self.basis.conj().T
 
     def ideals(self, logical: Array) -> Array:
         return self.target @ logical @ self.target.conj().T
@@ -72,6 +90,14 @@ class Gate(Goal):
         kept = np.trace(finals[:: d + 1].sum(axis=0))
         return max(0.0, float(1 - (np.vdot(ideals, finals) + kept).real / (d * (d + 1))))
 
+    def error_of(self, amplitudes: Array) -> float:
+        d, overlaps = len(self.target), (self.target.conj() * amplitudes).sum(axis=1)
+        if self.has_free_phases:
+            angles = _phases.best_angles(np.outer(overlaps, overlaps.conj()))
+            overlaps = overlaps * _phases.rotation(angles).conj()
+        kept = np.vdot(amplitudes, amplitudes).real
+        return max(0.0, float(1 - (abs(overlaps.sum()) ** 2 + kept) / (d * (d + 1))))
+
 
 @dataclass(frozen=True, eq=False)
 class GateUpToPhases(Gate):
@@ -88,12 +114,37 @@ class GateUpToPhases(Gate):
 
 @dataclass(frozen=True, eq=False)
 class Transfer(Goal):
-    initial: Array
+    """starts·starts† is `initial`, and ends·ends† is `target`. Each is built when first needed."""
+
+    start: State
+    end: State
+
+    @cached_property
+    def starts(self) -> Array:  # type: ignore[override]
+        return self.start.factor()
+
+    @cached_property
+    def ends(self) -> Array:  # type: ignore[override]
+        return self.end.factor()
+
+    @cached_property
+    def initial(self) -> Array:
+        return operators.as_matrix("initial", self.start.given)
+
+    @cached_property
+    def target(self) -> Array:  # type: ignore[override]
+        return operators.as_matrix("target", self.end.given)
+
+    @cached_property
+    def basis(self) -> Array:  # type: ignore[override]
+        levels = len(self.start.populations)
+        memory.require_for_matrix("The basis", (levels, levels))
+        return np.eye(levels, dtype=complex)
 
     @property
     def is_mixed(self) -> bool:
         """If so, J_T is only an overlap, and not the error."""
-        return bool(np.vdot(self.target, self.target).real < 1 - 1e-6)
+        return self.end.purity < 1 - 1e-6
 
     def ideals(self, logical: Array) -> Array:
         return self.target[np.newaxis]
@@ -104,10 +155,14 @@ class Transfer(Goal):
     def error_from(self, finals: Array) -> float:
         # Only on the target's support: the root would blow up rounding errors outside it.
         weights, kets = np.linalg.eigh(self.target)
-        support = weights > 1e-12
+        support = weights > NEGLIGIBLE
         root = kets[:, support] * np.sqrt(weights[support])
         spectrum = np.linalg.eigvalsh(root.conj().T @ finals[0] @ root)
         return max(0.0, float(1 - np.sqrt(np.maximum(spectrum, 0)).sum() ** 2))
+
+    def error_of(self, amplitudes: Array) -> float:
+        # Uhlmann's theorem.
+        return max(0.0, float(1 - np.linalg.norm(amplitudes, "nuc") ** 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,3 +176,6 @@ class TransferIntoSubspace(Transfer):
 
     def error_from(self, finals: Array) -> float:
         return max(0.0, float(1 - np.vdot(self.target, finals[0]).real))
+
+    def error_of(self, amplitudes: Array) -> float:
+        return max(0.0, float(1 - np.vdot(amplitudes, amplitudes).real))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import qutip
+from scipy import sparse
 
 from octlab._checks import Array, shown
-from octlab.engine import memory
 from octlab.problems import _coefficients, _superoperators, operators, samples
 from octlab.problems._controls import Term, by_name
 from octlab.problems._pairing import Part, agree, pair_up
@@ -38,15 +38,13 @@ def split_hamiltonian(
             raise _feedback(f"args[{key!r}]")
     tlist = samples.time_grid("tlist", tlist)
     terms, c_ops = list(_terms(H)), operators.as_list("c_ops", c_ops, "jump operators")
-    if terms and isinstance(first := terms[0][1], qutip.Qobj) and first.isoper:
-        memory.require_for_system(first.shape[0], 1, len(c_ops))
     constant, groups, dims = _collect(terms)
     drift = constant.operator
     jumps: list[qutip.Qobj] = []
     if constant.superoperator is not None:
         more, jumps = _superoperators.lindblad_form(constant.label, constant.superoperator)
-        drift = drift + more.full()
-    found = pair_up([part for part in _parts(groups, tlist, args) if part.operator.any()])
+        drift = drift + operators.operator(constant.label, more)
+    found = pair_up([part for part in _parts(groups, tlist, args) if part.operator.nnz])
     if not found:
         raise ValueError(
             "H must have at least one term [operator, coefficient] with an operator that is not "
@@ -144,7 +142,7 @@ def _collect(terms: list[tuple[str, Any, Any]]) -> tuple[_Group, list[_Group], l
         if superoperator is not None:
             value = qutip.qzero(superoperator.dims[0][0])
         matrix = operators.operator(label, value, size, ", like H[0]", _ONE_COEFFICIENT)
-        size = len(matrix)
+        size = matrix.shape[0]
         named.append((label, value))
         dims = [list(operators.subsystems(named, size))] * 2
         group.operator = group.operator + matrix
@@ -153,7 +151,7 @@ def _collect(terms: list[tuple[str, Any, Any]]) -> tuple[_Group, list[_Group], l
             group.superoperator = superoperator if earlier is None else earlier + superoperator
     if size is None:
         raise ValueError("H must have at least one term [operator, coefficient], but was empty.")
-    constant.operator = constant.operator + np.zeros((size, size), dtype=complex)
+    constant.operator = constant.operator + sparse.csr_array((size, size), dtype=complex)
     return constant, groups, dims
 
 
@@ -177,11 +175,11 @@ def _parts(groups: list[_Group], tlist: Array, args: Mapping[str, Any]) -> Itera
                 break
             if other.superoperator is not None and agree(pulse.values, its.values):
                 joined = whole + other.superoperator
-                if _superoperators.is_commutator(name, joined) and not other.operator.any():
+                if _superoperators.is_commutator(name, joined) and not other.operator.nnz:
                     whole = joined
                     del waiting[index]
-        operator = group.operator + _superoperators.hamiltonian(name, whole).full()
-        yield Part(group.label, operator, pulse)
+        commuted = operators.operator(name, _superoperators.hamiltonian(name, whole))
+        yield Part(group.label, group.operator + commuted, pulse)
 
 
 def _is_shared(first: Any, second: Any) -> bool:

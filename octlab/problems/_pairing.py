@@ -16,7 +16,7 @@ class Part:
     """pulse·operator, where the operator is the sum of all that share this coefficient."""
 
     label: str
-    operator: Array
+    operator: operators.Sparse
     pulse: Sampled
 
 
@@ -58,7 +58,7 @@ def _alone_or_with_its_adjoint(part: Part, others: list[Part]) -> _Reading:
 
 def _alone_but_for_a_phase(part: Part, others: list[Part]) -> _Reading:
     """Such as [i·σx, −i·f]."""
-    phase = np.exp(0.5j * np.angle(np.vdot(part.operator.conj().T, part.operator)))
+    phase = np.exp(0.5j * np.angle(part.operator.multiply(part.operator.T).sum()))
     pulse, operator = part.pulse.times(phase), part.operator / phase
     if operators.is_hermitian(operator) and agree(pulse.values, pulse.values.real):
         return Control, Part(part.label, operator, pulse), []
@@ -76,7 +76,8 @@ def _with_several(part: Part, others: list[Part]) -> _Reading:
     ]
     if not alike:
         return None
-    span, adjoint = np.array([o.operator.ravel() for o in alike]).T, part.operator.conj().T.ravel()
+    entries = _entries([part.operator.conj().T, *(other.operator for other in alike)])
+    adjoint, span = entries[:, 0], entries[:, 1:]
     factors = np.linalg.lstsq(span, adjoint, rcond=None)[0]
     shares = abs(factors) * abs(span).max(axis=0) / abs(adjoint).max()
     partners = [other for other, share in zip(alike, shares, strict=True) if share > 1e-10]
@@ -89,9 +90,15 @@ def _sum_is_hermitian(parts: list[Part]) -> bool:
     matrices = [p.operator for p in parts] + [-p.operator.conj().T for p in parts]
     values = np.array([p.pulse.values for p in parts] + [p.pulse.values.conj() for p in parts])
     # In an orthonormal basis of their span, the operators have only a few entries.
-    small: Any = np.linalg.qr(np.reshape(matrices, (len(matrices), -1)).T, mode="r")
+    small: Any = np.linalg.qr(_entries(matrices), mode="r")
     return bool(abs(small @ values).max() <= 1e-11 * (abs(small) @ abs(values)).max())
 
 
-def agree(first: Array, second: Array) -> bool:
+def _entries(matrices: list[Any]) -> Array:
+    """A column for each sparse matrix, and a row for each place where any of them is not zero."""
+    places = sum(map(abs, matrices[1:]), abs(matrices[0])).nonzero()
+    return np.array([A[places] for A in matrices]).T
+
+
+def agree(first: Any, second: Any) -> bool:
     return bool(abs(first - second).max() <= 1e-12 * abs(first).max())

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
-import numpy as np
 import qutip
 
-from octlab._checks import Array
 from octlab._summary import Rows
 from octlab.problems import operators
 from octlab.problems._goals import Transfer, TransferIntoSubspace
 from octlab.problems._nested_lists import split_hamiltonian
+from octlab.problems._states import State
 from octlab.problems.problem import Problem, levels_row
 from octlab.problems.system import System
 
@@ -78,25 +77,25 @@ class StateProblem(Problem):
         return self.system.qobj(self.system.goal.target)
 
     def _arguments(self) -> dict[str, Any]:
-        return {"initial": self.system.goal.initial, "target": self.system.goal.target}
+        return {"initial": self.system.goal.start.given, "target": self.system.goal.end.given}
 
     def _system_rows(self) -> Rows:
-        states = ((key, self._describe(state)) for key, state in self._arguments().items())
+        goal = self.system.goal
+        states = ("initial", self._describe(goal.start)), ("target", self._describe(goal.end))
         return [levels_row(self.system.subsystems), *states]
 
-    def _describe(self, state: Array) -> str:
-        populations = state.diagonal().real
-        if self.system.goal.is_subspace and state is self.system.goal.target:
+    def _describe(self, state: State) -> str:
+        populations = state.populations
+        if self.system.goal.is_subspace and state is self.system.goal.end:
             return f"any state of a subspace of dimension {populations.sum():.0f}"
         if populations.max() > 1 - 1e-9:
             return f"|{self.labels[populations.argmax()]}⟩"
-        return f"a state of purity {np.vdot(state, state).real:.3g}"
+        return f"a state of purity {state.purity:.3g}"
 
 
 def _transfer(initial: Any, target: Any, subsystems: tuple[int, ...]) -> Transfer:
     size = math.prod(subsystems)
-    initial = operators.density_matrix("initial", initial, size)
-    if operators.is_projector(matrix := operators.dense("target", target), size):
-        return TransferIntoSubspace(np.eye(size, dtype=complex), matrix, initial)
-    target = operators.density_matrix("target", target, size)
-    return Transfer(np.eye(size, dtype=complex), target, initial)
+    start = State(operators.state("initial", initial, size))
+    if operators.is_projector(target := operators.sparse_if_square("target", target), size):
+        return TransferIntoSubspace(start, State(target))
+    return Transfer(start, State(operators.state("target", target, size)))

@@ -1,9 +1,12 @@
-"""Operators, kets and states in any usual form, converted to read-only complex arrays."""
+"""Operators, kets and states in any usual form, converted to read-only complex arrays.
+
+Operators are sparse, whatever they were given as.
+"""
 
 import math
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import qutip
@@ -11,7 +14,9 @@ from scipy import sparse
 
 from octlab._checks import Array, frozen, shown
 from octlab._warnings import warn
-from octlab.engine import memory
+from octlab.engine import memory, norms
+
+Sparse: TypeAlias = sparse.csr_array
 
 # Loose enough for rounding, and tight enough not to show in a gate error.
 TOLERANCE = 1e-7
@@ -23,14 +28,9 @@ CONSTANT_RATES = (
 
 
 def dense(name: str, value: Any) -> Array:
-    if isinstance(value, qutip.Qobj) and value.issuper:
-        raise TypeError(f"{name} must be an operator or a ket, but was a superoperator.")
-    if isinstance(value, qutip.Qobj) and value.isoperket:
-        value = qutip.vector_to_operator(value)
+    value = _unwrapped(name, value)
     if isinstance(value, qutip.Qobj) or sparse.issparse(value):
-        # An operator of this size makes a problem with a dozen like it.
-        size = 12 * 16 * math.prod(value.shape)
-        memory.require(size, f"{name}, of shape {value.shape},", "Use fewer levels.")
+        memory.require_for_matrix(name, value.shape)
         value = value.full() if isinstance(value, qutip.Qobj) else value.toarray()
     try:
         array = np.asarray(value)
@@ -42,30 +42,68 @@ def dense(name: str, value: Any) -> Array:
             f"{name} must be a Qobj, an array, a nested list of numbers or a sparse matrix, "
             f"but was {shown(value)}."
         ) from None
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must hold finite numbers, but held NaN or infinity.")
+    _require_finite(name, array)
     return frozen(array)
 
 
-def to_qobj(matrix: Array, dims: Any) -> qutip.Qobj:
+def _unwrapped(name: str, value: Any) -> Any:
+    """A sparse Qobj as SciPy's matrix."""
+    if not isinstance(value, qutip.Qobj):
+        return value
+    if value.issuper:
+        raise TypeError(f"{name} must be an operator or a ket, but was a superoperator.")
+    if value.isoperket:
+        value = qutip.vector_to_operator(value)
+    return value.data_as() if isinstance(value.data, qutip.data.CSR | qutip.data.Dia) else value
+
+
+def _require_finite(name: str, array: Array) -> None:
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must hold finite numbers, but held NaN or infinity.")
+
+
+def sparse_if_square(name: str, value: Any) -> Any:
+    """A square matrix as a sparse one, and a ket or anything else as an array."""
+    if not sparse.issparse(value := _unwrapped(name, value)):
+        value = dense(name, value)
+    if value.ndim != 2 or not value.shape[0] == value.shape[1] > 0:
+        return dense(name, value)
+    entries = value.nnz if sparse.issparse(value) else int(np.count_nonzero(value))
+    memory.require_for_matrix(name, value.shape, entries)
+    matrix = canonical(value)
+    _require_finite(name, matrix.data)
+    return matrix
+
+
+def canonical(matrix: Any) -> Sparse:
+    """A read-only copy whose bits depend on the values alone, as a run that is loaded needs."""
+    copy = sparse.csr_array(matrix, dtype=complex, copy=True)
+    copy.sum_duplicates()
+    copy.eliminate_zeros()
+    copy.data += 0.0  # −0.0 becomes 0.0
+    for part in (copy.data, copy.indices, copy.indptr):
+        part.flags.writeable = False
+    return copy
+
+
+def to_qobj(matrix: Array | Sparse, dims: Any) -> qutip.Qobj:
     """Through SciPy, because QuTiP's own conversion drops entries that it takes for small."""
-    return qutip.Qobj(sparse.csr_matrix(matrix), dims=dims)
+    return qutip.Qobj(sparse.csr_matrix(matrix, copy=True), dims=dims)
 
 
 def operator(
     name: str, value: Any, size: int | None = None, why: str = "", cure: str = ""
-) -> Array:
+) -> Sparse:
     """`why` explains the size, and `cure` says what to do with a time-dependent value."""
     if is_time_dependent(value := evaluated(value)):
         raise TypeError(
             f"{name} must be a constant operator, but was time-dependent. {cure}".rstrip()
         )
-    array = dense(name, value)
-    if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
-        raise ValueError(f"{name} must be a square matrix, but had shape {array.shape}.")
-    if size is not None and len(array) != size:
-        raise ValueError(f"{name} must be {size}×{size}{why}, but was {len(array)}×{len(array)}.")
-    return array
+    if not sparse.issparse(matrix := sparse_if_square(name, value)):
+        raise ValueError(f"{name} must be a square matrix, but had shape {matrix.shape}.")
+    if size is not None and (found := matrix.shape[0]) != size:
+        raise ValueError(f"{name} must be {size}×{size}{why}, but was {found}×{found}.")
+    return matrix
 
 
 def evaluated(value: Any) -> Any:
@@ -90,33 +128,33 @@ def is_time_dependent(value: Any) -> bool:
     return callable(value) and not isinstance(value, qutip.Qobj)
 
 
-def is_hermitian(array: Array, tolerance: float = 1e-10) -> bool:
+def is_hermitian(array: Array | Sparse, tolerance: float = 1e-10) -> bool:
     return bool(abs(array - array.conj().T).max() <= tolerance * abs(array).max())
 
 
-def is_projector(array: Array, size: int) -> bool:
+def is_projector(array: Array | Sparse, size: int) -> bool:
     """Whether it projects on two dimensions or more, but not on all."""
     return (
         array.shape == (size, size)
-        and 1.5 < np.trace(array).real < size - 0.5
+        and 1.5 < array.trace().real < size - 0.5
         and abs(array @ array.conj().T - array).max() <= TOLERANCE
     )
 
 
-def hermitian(name: str, array: Array, cure: str) -> Array:
+def hermitian(name: str, array: Sparse, cure: str) -> Sparse:
     if not is_hermitian(array):
         gap = abs(array - array.conj().T).max()
         raise ValueError(
             f"{name} must be Hermitian, but differed from its adjoint by up to {gap:.3g}. {cure}"
         )
-    return frozen((array + array.conj().T) / 2)
+    return canonical((array + array.conj().T) / 2)
 
 
 def unitary(name: str, value: Any, size: int, why: str) -> Array:
     for_a_state = "To reach a state, use StateProblem."
     if isinstance(value, qutip.Qobj) and value.isket and value.shape[0] > 1:
         raise ValueError(f"{name} must be a square matrix, but was a ket. {for_a_state}")
-    array = operator(name, value, size, why)
+    array = dense(name, operator(name, value, size, why))
     if (gap := _unitary_gap(array)) > TOLERANCE:
         scale = np.linalg.norm(array) / math.sqrt(size)
         if scale and _unitary_gap(array / scale) < 0.01:
@@ -129,8 +167,8 @@ def unitary(name: str, value: Any, size: int, why: str) -> Array:
     return array
 
 
-def _unitary_gap(array: Array) -> float:
-    return float(abs(array.conj().T @ array - np.eye(len(array))).max())
+def _unitary_gap(array: Array | Sparse) -> float:
+    return float(abs(array.conj().T @ array - sparse.eye_array(array.shape[0])).max())
 
 
 def as_list(name: str, value: Any, content: str) -> list[Any]:
@@ -193,32 +231,56 @@ def _kets_in_matrix(name: str, value: Any, size: int) -> list[Array]:
     return list(matrix)
 
 
-def density_matrix(name: str, value: Any, size: int) -> Array:
-    """A normalised ket or a density matrix, as a density matrix."""
-    array = dense(name, value)
+def state(name: str, value: Any, size: int) -> Array | Sparse:
+    """A normalised ket as a vector, or a density matrix as a sparse one."""
+    array = sparse_if_square(name, value)
     rule = f"{name} must be a normalised ket or a density matrix of dimension {size}"
     if array.shape in ((size,), (size, 1)):
-        if abs((norm := np.linalg.norm(array)) - 1) > TOLERANCE:
+        if abs((norm := np.linalg.norm(vector := ket(name, array, size))) - 1) > TOLERANCE:
             cure = " Divide it by its norm." if norm else ""
             raise ValueError(f"{rule}, but had norm {norm:.8g}.{cure}")
-        array = np.outer(array, array.conj()) / norm**2
+        return vector
     if array.shape != (size, size):
         raise ValueError(f"{rule}, but had shape {array.shape}.")
-    for_a_gate = " For a gate, use GateProblem." if _unitary_gap(array) < TOLERANCE else ""
+    # The norm rules out every state, which spares the product.
+    is_gate = np.linalg.norm(array.data) ** 2 > size - 0.5 and _unitary_gap(array) < TOLERANCE
+    for_a_gate = " For a gate, use GateProblem." if is_gate else ""
     if not is_hermitian(array, TOLERANCE):
         raise ValueError(f"{rule}, but was not Hermitian.{for_a_gate}")
     for_an_observable = (
         "If it is an observable, give the eigenstate that you want of it, from its eigenstates(), "
         f"or as a target the projector on several.{for_a_gate}"
     )
-    if (lowest := np.linalg.eigvalsh(array)[0]) < -TOLERANCE:
+    if (lowest := norms.lowest_eigenvalue(array)) < -TOLERANCE:
         raise ValueError(
             f"{rule}, but had the negative eigenvalue {lowest:.3g}. {for_an_observable}"
         )
-    if abs((trace := np.trace(array).real) - 1) > TOLERANCE:
+    if abs((trace := array.trace().real) - 1) > TOLERANCE:
         cure = f" If it is a state, divide it by its trace. {for_an_observable}" if trace else ""
         raise ValueError(f"{rule}, but had trace {trace:.8g}.{cure}")
-    return frozen((array + array.conj().T) / 2)
+    return canonical((array + array.conj().T) / 2)
+
+
+def density_matrix(name: str, value: Any, size: int) -> Array:
+    """A normalised ket or a density matrix, as a dense density matrix."""
+    return as_matrix(name, state(name, value, size))
+
+
+def as_matrix(name: str, checked: Array | Sparse) -> Array:
+    if checked.ndim == 2:
+        return dense(name, checked)
+    memory.require_for_matrix(name, (len(checked),) * 2)
+    return frozen(ket_bra(checked, checked[:, None], checked))
+
+
+def ket_bra(whole: Array, left: Any, right: Any) -> Array:
+    """Entries of |ψ⟩⟨ψ|/⟨ψ|ψ⟩, from those of the ket `whole` that are on the left and the right.
+
+    In real products, because NumPy's complex ones may round by the shape of their arrays.
+    """
+    real = left.real * right.real + left.imag * right.imag
+    imag = left.imag * right.real - left.real * right.imag
+    return (real + 1j * imag) / np.linalg.norm(whole) ** 2 + 0.0  # as `canonical` does
 
 
 def subsystems(named: Iterable[tuple[str, Any]], size: int) -> tuple[int, ...]:

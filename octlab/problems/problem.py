@@ -78,7 +78,7 @@ class Problem(Summarised, ABC):
     @property
     def dimension(self) -> int:
         """The number of levels, N."""
-        return len(self.system.only("dimension").drift)
+        return self.system.only("dimension").levels
 
     @property
     def labels(self) -> tuple[str, ...]:

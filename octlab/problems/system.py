@@ -1,4 +1,4 @@
-"""The checked system: all that the layers above know of a problem, as plain arrays."""
+"""The checked system: all that the layers above know of a problem, as plain and sparse arrays."""
 
 import copy
 import numbers
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import qutip
+from scipy import sparse
 
 from octlab._checks import Array, frozen
 from octlab.engine import memory
@@ -14,6 +15,7 @@ from octlab.engine.propagator import MOST_STEPS, Propagator
 from octlab.problems import _superoperators, operators, samples
 from octlab.problems._control_set import ControlSet, listed_controls
 from octlab.problems._goals import Goal
+from octlab.problems.operators import Sparse
 
 
 class Plant:
@@ -88,9 +90,8 @@ class System(Plant):
     ) -> None:
         terms = listed_controls(controls)
         c_ops = operators.as_list("c_ops", c_ops, "jump operators")
-        memory.require_for_system(terms[0].operator.shape[0], len(terms), len(c_ops))
         if drift is None or (isinstance(drift, numbers.Number) and drift == 0):
-            drift = np.zeros(terms[0].operator.shape)
+            drift = sparse.csr_array(terms[0].operator.shape)
         if _superoperators.is_super(drift := operators.evaluated(drift)):
             drift, jumps = _superoperators.lindblad_form("drift", drift)
             c_ops = [*c_ops, *jumps]
@@ -98,11 +99,14 @@ class System(Plant):
         matrix = operators.operator("drift", drift, cure=cure)
         cure = "Give losses as c_ops, and couplings together with their adjoints."
         self.drift = operators.hermitian("drift", matrix, cure)
+        self.levels: int = matrix.shape[0]
+        entries = self.drift.nnz
         named = [("drift", drift), *((f"c_ops[{k}]", A) for k, A in enumerate(c_ops)), *kets]
         for index, term in enumerate(terms):
             named.append((label := f"the operator of controls[{index}]", term.operator))
-            operators.operator(label, term.operator, len(matrix), ", like drift")
-        self.subsystems = operators.subsystems(named, len(matrix))
+            entries += operators.operator(label, term.operator, self.levels, ", like drift").nnz
+        memory.require_for_system(self.levels, entries, len(c_ops))
+        self.subsystems = operators.subsystems(named, self.levels)
         self.tlist = samples.time_grid("tlist", tlist)
         self.controls = ControlSet(terms, self.tlist, self.subsystems, self.drift)
         self.drift, self.jumps = _with_jumps(self.drift, c_ops)
@@ -121,7 +125,7 @@ class System(Plant):
     def propagator_for(self, dt: Array) -> Propagator:
         return Propagator(self.drift, self.controls.operators, self.jumps, dt)
 
-    def qobj(self, matrix: Array) -> qutip.Qobj:
+    def qobj(self, matrix: Array | Sparse) -> qutip.Qobj:
         return operators.to_qobj(matrix, [list(self.subsystems)] * 2)
 
     def finals(self, pulses: Array, states: Array) -> Array:
@@ -139,13 +143,13 @@ class System(Plant):
         self.propagator.warn_if_slow(self.propagator.fewest_splits(self.controls.guess))
 
 
-def _with_jumps(drift: Array, c_ops: list[Any]) -> tuple[Array, Array]:
+def _with_jumps(drift: Sparse, c_ops: list[Any]) -> tuple[Sparse, tuple[Sparse, ...]]:
     """The drift, to which a superoperator among `c_ops` may add, and the jump operators."""
-    size, jumps = len(drift), []
+    size, jumps = drift.shape[0], []
     for index, given in enumerate(c_ops):
         name, why, listed = f"c_ops[{index}]", ", like drift", [operators.evaluated(given)]
         if _superoperators.is_super(listed[0]):
             H, listed = _superoperators.lindblad_form(name, listed[0])
-            drift = frozen(drift + operators.operator(name, H, size, why))
+            drift = operators.canonical(drift + operators.operator(name, H, size, why))
         jumps += [operators.operator(name, A, size, why, operators.CONSTANT_RATES) for A in listed]
-    return drift, frozen(np.array(jumps, dtype=complex).reshape(-1, size, size))
+    return drift, tuple(jumps)

@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import qutip
+from scipy import sparse
 
 from octlab import Control, GateProblem, models
 from octlab.engine import memory
@@ -42,7 +43,8 @@ def sparse_system(build):
         lambda: models.transmon(levels=45),
         lambda: models.transmon(levels=10**6),
         lambda: models.qubit(points=10**10),
-        lambda: Control(qutip.qeye(10**5), 0),
+        lambda: models.transmon(levels=10**4, dissipation=0),
+        lambda: Control(sparse.coo_array(([1], ([0], [0])), shape=(10**9, 10**9)), 0),
         lambda: sparse_system(
             lambda H, x, c, b: GateProblem(H, Control(x, 0), [0, 1], [[1]], c_ops=c, basis=b)
         ),
@@ -62,12 +64,15 @@ def test_what_cannot_fit_is_refused_before_it_is_built(build, monkeypatch):
         tracemalloc.stop()
 
 
-def test_the_estimate_covers_what_a_problem_takes(monkeypatch):
+def test_the_estimate_covers_what_an_open_problem_takes(monkeypatch):
     asked = []
     monkeypatch.setattr(memory, "require", lambda size, *_: asked.append(size))
+    models.qubit().error()  # Loads the kernels.
     tracemalloc.start()
     problem = models.transmon(levels=10, points=3, duration=1, rise=0.1)
+    estimate = max(asked)
+    asked.clear()
+    assert np.isfinite(problem.error())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < max(asked) < 2 * peak
-    assert np.isfinite(problem.error())
+    assert estimate / 3 < peak < estimate + max(asked)

@@ -66,9 +66,10 @@ class Dynamics(Summarised):
 
     def spread(self, operator: Any) -> Array:
         """The standard deviation √(⟨A²⟩ − ⟨A⟩²) of a Hermitian operator at each time."""
+        matrix = operators.canonical(self._operator(operator))
         matrix = operators.hermitian(
-            "operator", self._operator(operator), "Only an observable has a spread."
-        )
+            "operator", matrix, "Only an observable has a spread."
+        ).toarray()
         # A large constant in A would drown the variance in rounding.
         matrix = matrix - np.trace(matrix) / len(matrix) * np.eye(len(matrix))
         variance = self._trace_with(matrix @ matrix).real - self._trace_with(matrix).real ** 2
@@ -85,10 +86,10 @@ class Dynamics(Summarised):
     def _operator(self, operator: Any) -> Array:
         size, d = self._goal.basis.shape
         matrix = operators.operator("operator", operator)
-        if len(matrix) == d < size:
-            return self._goal.embedded(matrix)
+        if matrix.shape[0] == d < size:
+            return self._goal.embedded(matrix.toarray())
         why = f", or {d}×{d} on the logical subspace" if d < size else ", like drift"
-        return operators.operator("operator", matrix, size, why)
+        return operators.operator("operator", matrix, size, why).toarray()
 
     def _summary(self) -> tuple[str, list[list[str]], Sequence[str]]:
         lines = {f"|{label}⟩": curve for label, curve in fullest(self.populations).items()}

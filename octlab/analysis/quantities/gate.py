@@ -167,6 +167,6 @@ def _bounds(member: System, columns: Array) -> Array:
 
 
 def _leakage(member: System, finals: Array) -> float:
-    if finals.shape[-1] == len(member.drift):
+    if finals.shape[-1] == member.levels:
         return 0.0
     return max(0.0, 1 - float(np.trace(finals, axis1=1, axis2=2).real.mean()))

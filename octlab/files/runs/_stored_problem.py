@@ -11,7 +11,7 @@ from octlab.files.runs._stored_data import Pool, decode, encode
 from octlab.problems import Control, Drive, Ensemble, Formula, GateProblem, Problem, StateProblem
 from octlab.problems.ensemble import members_of
 from octlab.problems.formula import sample
-from octlab.problems.operators import to_qobj
+from octlab.problems.operators import dense, to_qobj
 
 _KINDS = {"control": Control, "drive": Drive}
 
@@ -99,12 +99,13 @@ def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
             for t in terms
         ],
     }
+    jumps = [dense("c_ops", A) for A in system.jumps]
     arrays = {
-        "drift": system.drift,
-        "c_ops": system.jumps,
+        "drift": dense("drift", system.drift),
+        "c_ops": np.array(jumps, complex).reshape(-1, system.levels, system.levels),
         "tlist": problem.tlist,
         "target": system.goal.target,
-        "operators": np.array([term.operator.full() for term in terms]),
+        "operators": np.array([dense("operator", term.operator) for term in terms]),
         "guesses": np.array([sample("", t.guess, system.tlist).values for t in terms], complex),
         "shapes": np.array([term.shape for term in terms]),
     }

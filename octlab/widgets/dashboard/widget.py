@@ -166,7 +166,7 @@ class Dashboard(RunningWidget):
     def _prepare(self) -> None:
         self._timeline.resume()
         system = self._opt.problem.system
-        size = sum(len(member.drift) ** 3 for member in system.members) * len(system.dt)
+        size = sum(member.levels**3 for member in system.members) * len(system.dt)
         is_watched = self._pace and size < _SMALL
         self._done, self._budget = 0, Budget(_SMALL_SHARES if is_watched else _SHARES)
 
