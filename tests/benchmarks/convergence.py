@@ -1,15 +1,19 @@
 """Iterations and seconds to an error of 1e-2 on the paper's gates, and how far Grape gets.
 
 python -m tests.benchmarks.convergence
+python -m tests.benchmarks.convergence --only-release    # default settings, beside the release
 """
 
 from tests.benchmarks import one_core  # isort: skip
 
+import argparse
+import sys
 import time
 
 import octlab
 from octlab import models
 from octlab.units import MHz
+from tests.benchmarks import release
 
 RYDBERG_STATES = {"states": "2", "weights": [10, 1]}
 CASES = {
@@ -18,6 +22,7 @@ CASES = {
     "transmon, 3 states 20:1:1": (models.transmon, {"states": "3", "weights": [20, 1, 1]}, 2.419),
     "transmon, 2d states": (models.transmon, {}, 2.419),
 }
+WANTED = 2
 
 
 def to_goal(opt):
@@ -27,9 +32,45 @@ def to_goal(opt):
     return f"{opt.iteration} in {time.perf_counter() - start:.0f} s{outcome}"
 
 
-def main():
-    print(one_core.hardware())
-    print("| gate | tuned λₐ | `Krotov`, tuned | `Krotov`, default | `Grape` |")
+def by_default(model, method, iterations):
+    """The seconds, setting up included, the iterations, the pulses and their error."""
+    start = one_core.clock()
+    opt = getattr(octlab, method)(getattr(models, model)(variant="figures"))
+    opt.run(iterations, goal=1e-2, progress=False)
+    seconds = one_core.clock() - start
+    return seconds, opt.iteration, opt.pulses, opt.error
+
+
+def verifying(model, pulses):
+    problem = getattr(models, model)(variant="figures").replace(guess=pulses)
+    seconds, check = one_core.timed(octlab.Grape(problem).verify)
+    return seconds, check.replayed
+
+
+def beside_the_release(rounds):
+    print(f"\n| gate | default settings | {release.COMMIT} | now | ratio |")
+    print("| --- " * 5 + "|")
+    missed = []
+    for gate, model in {"Rydberg": "rydberg", "transmon": "transmon"}.items():
+        for method in ("Krotov", "Grape"):
+            now, then = release.by_turns(
+                by_default, model, method, 2000, rounds=rounds, warm_up=(model, method, 2)
+            )
+            assert max(now[3], then[3]) <= 1e-2
+            cells = " | ".join(f"{n} in {seconds:.1f} s" for seconds, n, *_ in (then, now))
+            ratio = then[0] / now[0]
+            print(f"| {gate} | `{method}` | {cells} | {ratio:.1f} |", flush=True)
+            if ratio < WANTED:
+                missed.append(f"{method} on the {gate} gate")
+        now, then = release.by_turns(verifying, model, now[2], rounds=rounds, warm_up=None)
+        cells = f"{then[0]:.1f} s | {now[0]:.1f} s | {then[0] / now[0]:.1f}"
+        print(f"| {gate} | `verify()` | {cells} |", flush=True)
+        assert abs(now[1] - then[1]) < 1e-6
+    return missed
+
+
+def by_settings():
+    print("\n| gate | tuned λₐ | `Krotov`, tuned | `Krotov`, default | `Grape` |")
     print("| --- " * 5 + "|")
     for label, (model, states, lambda_a) in CASES.items():
         problem = model(variant="figures")
@@ -44,6 +85,18 @@ def main():
         opt.run(400, progress=False)
         print(f"Grape, bound {bound}, 400 iterations in {opt.history.seconds[-1]:.0f} s")
         print(opt.verify())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only-release", action="store_true", help="print the first table only")
+    parser.add_argument("--rounds", type=int, default=2, help="of that table; the best counts")
+    options = parser.parse_args()
+    print(one_core.hardware())
+    missed = beside_the_release(options.rounds)
+    if not options.only_release:
+        by_settings()
+    sys.exit(f"Not {WANTED} times as fast as the release: {', '.join(missed)}." if missed else 0)
 
 
 if __name__ == "__main__":

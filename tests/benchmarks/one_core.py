@@ -2,12 +2,23 @@
 
 import os
 import platform
+import time
 from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+# Where other programs share the core, process time is the better guide.
+clock = time.process_time if os.environ.get("OCTLAB_PROCESS_TIME") else time.perf_counter
+
+
+def timed(work, *arguments, **keywords):
+    """The seconds that the call takes, and its result."""
+    start = clock()
+    result = work(*arguments, **keywords)
+    return clock() - start, result
 
 
 def hardware():

@@ -1,4 +1,4 @@
-"""Times a Krotov iteration beside QuTiP's mesolve and the `krotov` package, on one core.
+"""Times a Krotov iteration beside the first release, QuTiP's mesolve and the `krotov` package.
 
 python -m tests.benchmarks.speed            # builds the peer's environment on first use
 python -m tests.benchmarks.speed --no-peer
@@ -12,13 +12,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import qutip
 
 import octlab
+from tests.benchmarks import release
 from tests.benchmarks.problem import LAMBDA_A, WEIGHTS, benchmark_problem
 
 PEER_PACKAGES = ["krotov==1.3.0", "numpy<2", "scipy<1.13", "setuptools", "packaging"]
@@ -37,6 +37,11 @@ def peer_python(folder):
     return python
 
 
+def quadratures(A):
+    """What the real and the imaginary part of a drive multiply."""
+    return [A + A.conj().T, 1j * (A - A.conj().T)]
+
+
 def run_peer(python, opt):
     problem, objective = opt.problem, opt.runner.present.objective
     (member,) = objective.members
@@ -46,7 +51,7 @@ def run_peer(python, opt):
             path,
             tlist=problem.tlist,
             drift=problem.drift.full(),
-            operators=problem.system.controls.operators,
+            operators=quadratures(problem.controls[0].operator.full()),
             guesses=problem.system.controls.guess.T,
             shape=problem.controls[0].shape,
             c_ops=[A.full() for A in problem.c_ops],
@@ -60,15 +65,25 @@ def run_peer(python, opt):
     return json.loads(output.splitlines()[-1])
 
 
+def optimizer():
+    return octlab.Krotov(benchmark_problem(), states="3", weights=WEIGHTS, lambda_a=LAMBDA_A)
+
+
+def time_octlab(iterations):
+    """The median seconds of an iteration, and the history of J_T."""
+    opt = optimizer()
+    return np.median([one_core.timed(opt.step)[0] for _ in range(iterations)]), opt.history.J_T
+
+
 def time_mesolve(opt):
     """One forward propagation of the three states, with QuTiP's default options."""
     problem = opt.problem
     H, c_ops = problem.hamiltonian(), problem.c_ops
-    start = time.perf_counter()
+    start = one_core.clock()
     for rho in opt.runner.present.objective.members[0].initial:
         state = qutip.Qobj(rho, dims=problem.drift.dims)
         qutip.mesolve(H, state, problem.tlist, c_ops=c_ops, options={"store_states": False})
-    return time.perf_counter() - start
+    return one_core.clock() - start
 
 
 def main():
@@ -78,24 +93,28 @@ def main():
     arguments = parser.parse_args()
     python = None if arguments.no_peer else peer_python(arguments.peer_env.absolute())
 
-    opt = octlab.Krotov(benchmark_problem(), states="3", weights=WEIGHTS, lambda_a=LAMBDA_A)
-    opt.run(OWN_ITERATIONS, progress=False)
-    times = np.diff(opt.history.seconds)
-    own = np.median(times)
     print(one_core.hardware())
-    print(f"octlab   {own:7.4f} s an iteration: median of {len(times)}; mean {times.mean():.4f} s")
+    (own, J_T), (released, _) = release.by_turns(time_octlab, OWN_ITERATIONS, warm_up=(1,))
+    print("\n| | time | against octlab |\n| --- | --- | --- |")
+    print(f"| octlab, one iteration (median of {OWN_ITERATIONS}) | {own:.3g} s | |")
+
+    def row(label, seconds):
+        print(f"| {label} | {seconds:.3g} s | {seconds / own:.1f} times |", flush=True)
+
+    row(f"octlab at {release.COMMIT}, the same", released)
+    opt = optimizer()
     mesolve = min(time_mesolve(opt) for _ in range(3))
-    print(f"mesolve  {mesolve:7.2f} s for one propagation, best of 3: {mesolve / own:.1f} times")
+    row("QuTiP's `mesolve`, one propagation of the 3 states (best of 3)", mesolve)
     missed = mesolve < 10 * own
     if python:
         peer = run_peer(python, opt)
         theirs = np.median(peer["seconds"])
-        print(f"krotov   {theirs:7.2f} s an iteration: median of 3: {theirs / own:.0f} times")
-        ours = opt.history.J_T[: PEER_ITERATIONS + 1]
-        print("J_T of octlab", ours.round(6), "\nJ_T of krotov", np.round(peer["J_T"], 6))
+        row(f"`krotov` {peer['version']}, one iteration (median of {PEER_ITERATIONS})", theirs)
+        ours = J_T[: PEER_ITERATIONS + 1]
+        print("\nJ_T of octlab", ours.round(6), "\nJ_T of krotov", np.round(peer["J_T"], 6))
         np.testing.assert_allclose(ours, peer["J_T"], rtol=1e-3)
-        missed |= theirs < 200 * own
-    sys.exit("Slower than 10 times mesolve or 200 times krotov." if missed else 0)
+        missed |= theirs < 350 * own
+    sys.exit("Slower than 10 times mesolve or 350 times krotov." if missed else 0)
 
 
 if __name__ == "__main__":
