@@ -17,8 +17,10 @@ def cavity(levels=100):
     a = qutip.tensor(qutip.qeye(2), qutip.destroy(photons))
     b = qutip.tensor(qutip.destroy(2), qutip.qeye(photons))
     drift = -2.2 * MHz * a.dag() * a * b.dag() * b - 0.004 * MHz / 2 * a.dag() ** 2 * a**2
+    # From some guesses, the release's line search crosses a ridge at which the present one stops.
+    # From this one both take the same steps, so that their times can be compared.
     drives = [
-        octlab.Drive(b / 2, shapes.flattop(0, 500, 50, amplitude=4 * MHz), name="qubit"),
+        octlab.Drive(b / 2, shapes.flattop(0, 500, 50, amplitude=2 * MHz), name="qubit"),
         octlab.Drive(a / 2, shapes.flattop(0, 500, 50, amplitude=1 * MHz), name="cavity"),
     ]
     cat = sum(qutip.coherent(photons, alpha, method="analytic") for alpha in (2j, -2j)).unit()
