@@ -58,7 +58,9 @@ def _overlaps(code: Emitter, *arguments: Any) -> None:
     def strip(first: Any, pieces: Pieces) -> None:
         with code.loop(0, rows) as row:
             own = row * width + first
-            lefts = [[code.load(y, own + at + p, lanes) for p in (0, plane)] for at, lanes in pieces]
+            lefts = [
+                [code.load(y, own + at + p, lanes) for p in (0, plane)] for at, lanes in pieces
+            ]
             with code.loop(code.integer(starts, row), code.integer(ends, row)) as entry:
                 source = code.integer(sources, entry) + first
                 sums = {n: (code.accumulator(n), code.accumulator(n)) for _, n in pieces}

@@ -60,7 +60,9 @@ class Load(NamedTuple):
 
 NO_BLOCKS = layout.zeros(0, 0)
 _EMPTY = np.zeros((0, 0), dtype=complex)
-NO_PAIRING = Pairing(NO_BLOCKS, 0, (1, 1), np.zeros(0), _EMPTY, _EMPTY, _EMPTY[None], _EMPTY.ravel())
+NO_PAIRING = Pairing(
+    NO_BLOCKS, 0, (1, 1), np.zeros(0), _EMPTY, _EMPTY, _EMPTY[None], _EMPTY.ravel()
+)
 
 
 def workspace(H: Hamiltonian, block: Array, blocks: int = 1, phase: float | None = None) -> Work:

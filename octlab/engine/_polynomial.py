@@ -152,7 +152,12 @@ def evaluate(U: Array, polynomial: Polynomial, amplitudes: Array, monomials: Arr
 @inner
 def add_slopes(out: Array, polynomial: Polynomial, y: Array, room: Array, spare: Array) -> None:
     """out[k] += Re Tr[y† ∂U/∂εₖ], where `room[0]` has the monomials that `evaluate` left."""
-    variables, factors, monomials, slopes = polynomial.variables, polynomial.factors, room[0], room[1]
+    variables, factors, monomials, slopes = (
+        polynomial.variables,
+        polynomial.factors,
+        room[0],
+        room[1],
+    )
     for k in range(len(out)):
         for v in range(len(variables)):
             slopes[v + 1] = variables[v, k]

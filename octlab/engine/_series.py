@@ -213,7 +213,9 @@ def add_traces(out: Array, H: Hamiltonian, factor: complex, work: Scratch) -> No
 
 
 @inner
-def add_derivative(out: Array, H: Hamiltonian, y: Array, h: float, rung: int, work: Scratch) -> None:
+def add_derivative(
+    out: Array, H: Hamiltonian, y: Array, h: float, rung: int, work: Scratch
+) -> None:
     """out[k] += Re Tr[y† ∂/∂εₖ of what `evolve` has just made], if `work` kept all its sums.
 
     Differentiating the recurrence gives Σ (2 − δₖ₀) Tₖ(X)·dX·bₖ₊₁, so the result is exact on

@@ -218,7 +218,16 @@ def differentiate(
             for substep in range(substeps - 1, -1, -1):
                 if work.stop[0]:
                     return
-                _step(sigmas[pair], sigmas[pair], (U_dagger, U), plan.adjoint, h, is_alone, work, ahead)
+                _step(
+                    sigmas[pair],
+                    sigmas[pair],
+                    (U_dagger, U),
+                    plan.adjoint,
+                    h,
+                    is_alone,
+                    work,
+                    ahead,
+                )
                 before = inside[substep] if substep else trajectory[n, pair]
                 dissipate(rho, D, before, h / 2, work.spare)
                 dagger(flipped, rho)

@@ -28,11 +28,9 @@ def finals(propagator: Propagator, cargo: Cargo, pulses: Array) -> Array:
 def enough_splits(
     propagator: Propagator, cargo: Cargo, pulses: Array, least: int, tolerance: float
 ) -> int:
-    """How many splits bring the final states within about `tolerance`."""
-    splits = max(least, propagator.fewest_splits(pulses))
-    if propagator.is_closed or _is_exact(
-        route := DensityRoute(propagator, cargo), pulses, splits, tolerance
-    ):
+    """How many splits bring the final states of an open system within about `tolerance`."""
+    route, splits = DensityRoute(propagator, cargo), max(least, propagator.fewest_splits(pulses))
+    if _is_exact(route, pulses, splits, tolerance):
         return splits
     return _converge(route, pulses, splits, tolerance, route.finals(pulses, splits))[0]
 

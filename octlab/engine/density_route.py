@@ -39,12 +39,16 @@ class DensityRoute(Route):
     ) -> Pending[Outcome]:
         plan, rhos = self.propagator.plan(splits), layout.pack(self._initial)
         unitaries = _densities.NO_MATRICES if slot is None else self._unitaries[slot]
-        jobs, check = _densities.forward(plan, pulses, self._count, rhos, self._path(keep), unitaries)
+        jobs, check = _densities.forward(
+            plan, pulses, self._count, rhos, self._path(keep), unitaries
+        )
         return Pending(jobs, lambda results: check(results) or self._outcome(rhos))
 
     def gradient(self, pulses: Array, splits: int, costates: Array) -> Pending[Array]:
         plan, sigmas = self.propagator.plan(splits), self._packed(costates)
-        return _densities.gradient(plan, pulses, self._count, self._trajectory, sigmas, self._source)
+        return _densities.gradient(
+            plan, pulses, self._count, self._trajectory, sigmas, self._source
+        )
 
     def backward(self, pulses: Array, splits: int, costates: Array, slot: int) -> Pending[None]:
         plan, self._costates[-1] = self.propagator.plan(splits), self._packed(costates)

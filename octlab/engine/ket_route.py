@@ -52,7 +52,9 @@ class KetRoute(Route):
             self._amplitudes = self.cargo.ends.conj().T @ self._joined([x.kets for x in loads])
             return self._amplitudes
 
-        return Pending([launch.abreast(_ket_sweeps.forward, [x], pulses, NO_UPDATE) for x in loads], result)
+        return Pending(
+            [launch.abreast(_ket_sweeps.forward, [x], pulses, NO_UPDATE) for x in loads], result
+        )
 
     def forward(
         self, pulses: Array, splits: int, *, keep: bool = False, slot: int | None = None

@@ -101,4 +101,6 @@ def _run(jobs: list[Job]) -> list[Any]:
     if workers == 1 and cost < _SHORT_SWEEP:
         return [job.kernel(*job.arguments) for job in jobs]
     calls = [functools.partial(job.kernel, *job.arguments) for job in jobs]
-    return _interrupts.run_aside(calls, workers, lambda: [j.arguments[-1].stop.fill(1) for j in jobs])
+    return _interrupts.run_aside(
+        calls, workers, lambda: [j.arguments[-1].stop.fill(1) for j in jobs]
+    )

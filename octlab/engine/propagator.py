@@ -190,7 +190,11 @@ def more_splits(splits: int, excess: float) -> int:
 
 
 def _compressed(operator: Any) -> sparse.csr_array:
-    if isinstance(operator, sparse.csr_array) and operator.has_canonical_format and operator.data.all():
+    if (
+        isinstance(operator, sparse.csr_array)
+        and operator.has_canonical_format
+        and operator.data.all()
+    ):
         return operator
     matrix = sparse.csr_array(sparse.coo_array(operator))
     matrix.eliminate_zeros()

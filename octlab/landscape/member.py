@@ -1,7 +1,6 @@
 """One system's part of the functional: its states, and what is read off their way."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -32,24 +31,22 @@ class Member:
     ) -> None:
         self.system, self.propagator, self.share = system, system.propagator, share
         self._goal, self.logical, self._weights = (goal := system.goal), logical, weights
-        if logical is not None:
-            self.cargo, self._ideals = Cargo(goal.starts, logical, goal.ends), goal.scaled_ideals(logical)
+        if logical is not None or every_level:
+            self.cargo = goal.cargo(logical)
+            self._ideals = goal.scaled_ideals(self.cargo.states)
         else:
-            ends = np.eye(len(goal.ends)) if every_level else goal.ends
-            self.cargo = Cargo(goal.starts, np.eye(goal.starts.shape[1], dtype=complex)[None], ends)
-            target = goal.target if every_level else np.eye(ends.shape[1], dtype=complex)
-            self._ideals = target[None] / goal.perfect_overlap
+            self.cargo, purity = goal.thin_cargo(), 1 if goal.is_subspace else goal.end.purity
+            self._ideals = np.eye(goal.ends.shape[1], dtype=complex)[None] / purity
         if occupations:
             self.cargo = self._watching(occupations)
 
-    @cached_property
+    @property
     def initial(self) -> Array:
-        """The initial states on all levels."""
-        return self.embedded(self.cargo.states, self.cargo.starts)
+        """The initial states, on all levels."""
+        return self.cargo.starts @ self.cargo.states @ self.cargo.starts.conj().T
 
-    def embedded(self, states: Array, kets: Array | None = None) -> Array:
-        kets = self.cargo.ends if kets is None else kets
-        return kets @ states @ kets.conj().T
+    def embedded(self, costates: Array) -> Array:
+        return self.cargo.ends @ costates @ self.cargo.ends.conj().T
 
     def route(self) -> Route:
         """The cheapest for values and gradients, with buffers of its own."""
@@ -78,7 +75,10 @@ class Member:
             process_error, basis = terms.mean(), finals[:: d + 1]
         else:
             # Hofmann: the process fidelity is at most the mean fidelity of any basis.
-            process_error, basis = terms[: len(terms) // d * d].reshape(-1, d).mean(1).max(), finals[:d]
+            process_error, basis = (
+                terms[: len(terms) // d * d].reshape(-1, d).mean(1).max(),
+                finals[:d],
+            )
         leakage = 1 - np.einsum("sii", basis).real.mean()
         return float(d * process_error + leakage) / (d + 1)
 

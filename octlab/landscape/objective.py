@@ -20,6 +20,9 @@ from octlab.problems.system import Plant
 # The substeps are chosen again once the pulses have changed by this fraction.
 _RESPLIT_AFTER = 0.2
 
+# Each member of a transfer has its own initial state, so the objective holds only a stand-in.
+TRANSFER = frozen(np.ones((1, 1, 1), dtype=complex))
+
 
 class Score(NamedTuple):
     terms: Array  # of the paper's J_T, also under a user's functional
@@ -38,7 +41,7 @@ class Objective:
 
     system: Plant
     name: str  # one of STATE_SETS, "custom", or "initial" for a StateProblem
-    logical: Array  # the initial states of a gate on its logical subspace, or the first member's
+    logical: Array  # the initial states of a gate on its logical subspace, or TRANSFER
     weights: Array
     penalties: tuple[Power | Occupation, ...] = ()
     functional: Functional | None = None
@@ -114,8 +117,9 @@ class Objective:
         return (member.share * self.weights)[:, None, None] * member.ideals(finals)
 
     def enough_splits(self, pulses: Array, least: int = 1, tolerance: float = TOLERANCE) -> int:
-        for member in self.members:
-            cargo = member.system.cargo(member.logical)
+        least = max(least, self.system.fewest_splits(pulses))
+        for member in (each for each in self.members if not each.propagator.is_closed):
+            cargo = member.system.goal.cargo(member.logical)
             least = accuracy.enough_splits(member.propagator, cargo, pulses, least, tolerance)
         return least
 

@@ -9,7 +9,7 @@ from octlab._checks import Array, frozen, normalised_weights, one_of, shown
 from octlab._warnings import warn
 from octlab.engine import layout, memory
 from octlab.landscape import _blind_spots
-from octlab.landscape.objective import Objective
+from octlab.landscape.objective import TRANSFER, Objective
 from octlab.penalties import Occupation, Power
 from octlab.problems import GateProblem, Problem, operators
 from octlab.problems.ensemble import members_of
@@ -36,7 +36,7 @@ def checked_objective(
     else:
         name, logical = "initial", _transfer_states(system, states, functional is None)
     weights = normalised_weights(weights, len(logical))
-    _require_memory(system, len(logical), 1 + any(isinstance(p, Occupation) for p in penalties))
+    _require_memory(system, len(logical), any(isinstance(p, Occupation) for p in penalties))
     if name != "initial" and not functional and (name in ("2", "custom") or not weights.all()):
         any(_warn_of_blind_spots(member, name, logical[weights > 0]) for member in system.members)
     return Objective(system, name, frozen(logical), frozen(weights), penalties, functional)
@@ -58,14 +58,23 @@ def checked_penalties(system: Plant, penalties: Any) -> tuple[Power | Occupation
     return tuple(listed)
 
 
-def _require_memory(system: Plant, count: int, paths: int = 1) -> None:
-    """Room for the states at every time, two sets of unitaries, and a few copies of the states."""
+def _require_memory(system: Plant, count: int, has_occupation: bool = False) -> None:
+    """Room for what is carried at every time, and for a few copies of the states."""
     intervals, levels = len(system.dt), [member.levels for member in system.members]
-    matrices = (intervals + 1) * (paths * layout.pairs(count) + 2) + 8 * count
+
+    def size(member: System) -> int:
+        if member.propagator.is_closed:
+            kets = member.goal.starts.shape[1]
+            path = 16 * (intervals + 1) * member.levels * layout.stride(kets)
+            return (7 if has_occupation else 1) * path + 8 * count * layout.matrix_bytes(kets)
+        # Krotov's method keeps two sets of unitaries.
+        matrices = (intervals + 1) * ((1 + has_occupation) * layout.pairs(count) + 2) + 8 * count
+        return matrices * layout.matrix_bytes(member.levels)
+
     fewer_states = 'fewer states (states="3" is enough for any gate), ' if count > 3 else ""
     each = f" for each of {len(levels):,} problems" if len(levels) > 1 else ""
     memory.require(
-        matrices * sum(map(layout.matrix_bytes, levels)),
+        sum(map(size, system.members)),
         f"Optimising {count:,} states of {max(levels)} levels over {intervals:,} intervals{each}",
         f"Use {fewer_states}fewer points in tlist, or fewer levels.",
     )
@@ -134,4 +143,4 @@ def _transfer_states(system: Plant, states: Any, is_overlap: bool) -> Array:
             "The target is a mixed state. J_T measures overlap, which a purer state can raise "
             "further, so J_T may fall while the error grows. Follow opt.error."
         )
-    return system.members[0].goal.probes()
+    return TRANSFER

@@ -96,7 +96,7 @@ def _better_before(runner: Runner, first: int) -> str:
         return ""
     # One error is about three sweeps of all the probes.
     members = problem.system.members
-    sweeps = 3 * len(members[0].goal.probes()) * len(members)
+    sweeps = 3 * objective.logical.shape[-1] ** 2 * len(members)
     products = sweeps * len(now.pulses) * now.splits * max(members[0].levels, 8) ** 3
     spent = history.propagations[last] - history.propagations[first]
     budget = min(max(_SEARCH_SHARE * spent / sweeps, _CHEAP_SEARCH / products), _MOST_SEARCHED)

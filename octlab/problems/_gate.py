@@ -131,7 +131,7 @@ class GateProblem(Problem):
                 'problem.replace(up_to="phases").'
             )
         goal = self.system.goal
-        finals = self.system.finals(self.system.controls.to_columns(pulses), goal.probes())
+        finals = self.system.finals(self.system.controls.to_columns(pulses))
         return goal.angles(state_set("full", self.d), finals, np.ones(len(finals)))
 
     def _arguments(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from octlab._checks import Array
 from octlab.engine import layout, memory
+from octlab.engine.route import Cargo
 from octlab.problems import _phases, operators
 from octlab.problems._states import NEGLIGIBLE, State
 from octlab.theory import state_set
@@ -41,6 +42,10 @@ class Goal:
 
     def probes(self) -> Array:
         """The initial N×N Hermitian matrices whose evolution decides the error."""
+        raise NotImplementedError
+
+    def cargo(self, logical: Array | None = None) -> Cargo:
+        """What to propagate for these logical states, or else for the probes."""
         raise NotImplementedError
 
     def error_from(self, finals: Array) -> float:
@@ -78,6 +83,17 @@ class Gate(Goal):
             "Use fewer levels or a smaller basis, or follow J_T in place of the error.",
         )
         return self.embedded(state_set("full", d))
+
+    def cargo(self, logical: Array | None = None) -> Cargo:
+        if logical is None:
+            levels, d = self.basis.shape
+            memory.require(
+                6 * d**2 * layout.matrix_bytes(d),
+                f"The gate error of {d} logical states in {levels} levels",
+                "Use a smaller basis, or follow J_T in place of the error.",
+            )
+            logical = state_set("full", d)
+        return Cargo(self.basis, logical, self.basis)
 
     def best_for(self, finals: Array) -> Goal:
         """`nearest` for the probes at T, which makes the error least."""
@@ -151,6 +167,13 @@ class Transfer(Goal):
 
     def probes(self) -> Array:
         return self.initial[np.newaxis]
+
+    def cargo(self, logical: Array | None = None) -> Cargo:
+        return self.thin_cargo()._replace(ends=self.basis)
+
+    def thin_cargo(self) -> Cargo:
+        """The trace of its final matrix is the overlap with the target."""
+        return Cargo(self.starts, np.eye(self.starts.shape[1], dtype=complex)[None], self.ends)
 
     def error_from(self, finals: Array) -> float:
         # Only on the target's support: the root would blow up rounding errors outside it.

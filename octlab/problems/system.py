@@ -10,8 +10,11 @@ import qutip
 from scipy import sparse
 
 from octlab._checks import Array, frozen
-from octlab.engine import memory
+from octlab.engine import accuracy, memory
+from octlab.engine.density_route import DensityRoute
+from octlab.engine.ket_route import KetRoute
 from octlab.engine.propagator import MOST_STEPS, Propagator
+from octlab.engine.route import Cargo
 from octlab.problems import _superoperators, operators, samples
 from octlab.problems._control_set import ControlSet, listed_controls
 from octlab.problems._goals import Goal
@@ -45,16 +48,11 @@ class Plant:
         return sum(s * quantity(m) for s, m in zip(self.shares.tolist(), self.members, strict=True))
 
     def error(self, pulses: Array) -> float:
-        return self.mean(lambda m: m.goal.error_from(m.finals(pulses, m.goal.probes())))
+        return self.mean(lambda member: member.own_error(pulses))
 
     def rough_error(self, pulses: Array, splits: int) -> float:
         """From a single sweep, whose accuracy is not checked."""
-
-        def of(member: System) -> float:
-            finals = member.propagator.final(pulses, member.goal.probes(), splits)
-            return member.goal.error_from(member.goal.logical_part(finals))
-
-        return self.mean(of)
+        return self.mean(lambda member: member.own_error(pulses, splits))
 
     def largest_turn(self, pulses: Array) -> float:
         return max(member.propagator.largest_turn(pulses) for member in self.members)
@@ -128,9 +126,18 @@ class System(Plant):
     def qobj(self, matrix: Array | Sparse) -> qutip.Qobj:
         return operators.to_qobj(matrix, [list(self.subsystems)] * 2)
 
-    def finals(self, pulses: Array, states: Array) -> Array:
-        """The logical part of each state at T, to well within 1e-5."""
-        return self.propagator.accurate_final(pulses, states, self.goal.logical_part)
+    def finals(self, pulses: Array, logical: Array | None = None) -> Array:
+        """The logical part at T of these logical states, or of the probes, to well within 1e-5."""
+        return accuracy.finals(self.propagator, self.goal.cargo(logical), pulses)
+
+    def own_error(self, pulses: Array, splits: int | None = None) -> float:
+        propagator, goal = self.propagator, self.goal
+        if propagator.is_closed:
+            kets = KetRoute(propagator, Cargo(goal.starts, np.zeros(0), goal.ends))
+            return goal.error_of(kets.amplitudes(pulses, propagator.fewest_splits(pulses)).finish())
+        if splits is None:
+            return goal.error_from(self.finals(pulses))
+        return goal.error_from(DensityRoute(propagator, goal.cargo()).finals(pulses, splits))
 
     def _check_speed(self) -> None:
         turned = self.propagator.total_phase(self.controls.guess)

@@ -56,7 +56,7 @@ def run_peer(python, opt):
             shape=problem.controls[0].shape,
             c_ops=[A.full() for A in problem.c_ops],
             initial=member.initial,
-            costates=objective.costates(member, member.initial),
+            costates=member.embedded(objective.costates(member, member.cargo.states)),
             lambda_a=LAMBDA_A,
         )
         # -P keeps this folder's modules from hiding any of the peer's.

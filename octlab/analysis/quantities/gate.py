@@ -94,7 +94,7 @@ def channel_matrix(problem: Problem, columns: Array, undo_target: bool = False) 
 
     def of(member: System) -> Array:
         inputs = state_set("full", len(member.goal.target))
-        outputs = member.finals(columns, member.goal.probes())
+        outputs = member.finals(columns)
         if undo_target:
             gate = member.goal.best_for(outputs).target
             outputs = gate.conj().T @ outputs @ gate
@@ -143,7 +143,7 @@ def fidelity_bounds(source: Source, *, pulses: Any = None) -> FidelityBounds:
 
 
 def _error_and_leakage(member: System, columns: Array) -> Array:
-    finals = member.finals(columns, member.goal.probes())
+    finals = member.finals(columns)
     # Among a gate's probes, every (d+1)th is a logical state.
     leakage = _leakage(member, finals[:: finals.shape[-1] + 1])
     return np.array([member.goal.error_from(finals), leakage])
@@ -154,9 +154,9 @@ def _bounds(member: System, columns: Array) -> Array:
     goal, d = member.goal, len(member.goal.target)
     if goal.has_free_phases:
         # The phases that suit the 2d states best may be worse ones, and give no upper bound.
-        goal = goal.best_for(member.finals(columns, goal.probes()))
+        goal = goal.best_for(member.finals(columns))
     states = state_set("2d", d)
-    finals = member.finals(columns, goal.embedded(states))
+    finals = member.finals(columns, states)
     overlaps = np.einsum("kij,kji->k", goal.ideals(states), finals).real
     first, second = np.clip(overlaps.reshape(2, d).mean(axis=1), 0, 1).tolist()
     leakage = _leakage(member, finals[:d])

@@ -7,7 +7,7 @@ import numpy as np
 
 from octlab._checks import Array, frozen, normalised_weights, one_of, whole_number
 from octlab.files.runs._stored_data import Pool, decode, encode
-from octlab.landscape.objective import Objective, Score
+from octlab.landscape.objective import TRANSFER, Objective, Score
 from octlab.landscape.settings import checked_penalties
 from octlab.optimizers import stops
 from octlab.optimizers.snapshot import Snapshot
@@ -100,6 +100,7 @@ def _decode_objectives(
         logical, initial = initial[: len(weights)], initial[len(weights) :]
         normalised_weights(weights, len(logical))
         name = one_of("states", entry["name"], (*STATE_SETS, "custom", "initial"))
+        logical = TRANSFER if name == "initial" else logical
         objectives.append(Objective(problem.system, name, frozen(logical), frozen(weights), *costs))
         # Building the members shows whether the states fit the problem.
         _ = objectives[-1].members
