@@ -6,6 +6,8 @@ from scipy.linalg import expm
 from scipy.stats import unitary_group
 
 import octlab
+from octlab.engine.density_route import DensityRoute
+from octlab.engine.ket_route import KetRoute
 
 
 def random_matrix(rng, size):
@@ -76,8 +78,18 @@ def count_sweeps(problem, monkeypatch):
     propagator, sweeps = problem.system.propagator, []
 
     def counted(name, sweep):
-        return lambda *args, **keywords: sweeps.append(name) or sweep(*args, **keywords)
+        def call(route, *args, **keywords):
+            sweeps.extend([name] * (route.propagator is propagator))
+            return sweep(route, *args, **keywords)
 
-    for name in ("forward", "gradient"):
-        monkeypatch.setattr(propagator, name, counted(name, getattr(propagator, name)))
+        return call
+
+    for kind, method, name in [
+        (DensityRoute, "forward", "forward"),
+        (DensityRoute, "finals", "forward"),
+        (DensityRoute, "gradient", "gradient"),
+        (KetRoute, "amplitudes", "forward"),
+        (KetRoute, "gradient", "gradient"),
+    ]:
+        monkeypatch.setattr(kind, method, counted(name, getattr(kind, method)))
     return sweeps

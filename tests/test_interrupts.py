@@ -11,13 +11,12 @@ import sys
 import threading
 from contextlib import contextmanager
 
-import numpy as np
 import pytest
 
 import octlab
 from octlab import Grape, Krotov, OptimizationWarning, models
 from octlab.classroom import Exercise, check, grade
-from octlab.engine import launch, propagator, sweeps
+from octlab.engine import _ket_sweeps, _sweeps, launch
 from octlab.widgets import Dashboard, Race
 from tests.systems import assert_same_run
 from tests.widgets.problems import control
@@ -28,23 +27,23 @@ def endless(monkeypatch):
     """Makes the sweeps of one kernel endless, and gives an event for the start of one."""
     begun = threading.Event()
 
-    def stretch(name):
+    def longer(steps):
+        return steps._replace(h=steps.h / 10**10, substeps=steps.substeps * 10**10)
+
+    def stretch(name, sweeps=_sweeps):
         kernel = getattr(sweeps, name)
 
-        def stretched(*arguments):
+        def stretched(first, *rest):
+            begun.set()
             if name == "differentiate":
                 # It keeps every substep, so it is repeated instead.
-                begun.set()
-                while not arguments[-1].stop[0]:
-                    kernel(*arguments)
+                while not rest[-1].stop[0]:
+                    kernel(first, *rest)
                 return None
-            first, *rest = arguments
-            begun.set()
-            if name == "forward":
-                longer = first._replace(h=first.h / 10**10, substeps=first.substeps * 10**10)
-                return kernel(longer, *rest)
-            h, substeps, *rest = rest
-            return kernel(first, h / 10**10, substeps * 10**10, *rest)
+            has_plan = hasattr(first, "plan")
+            return kernel(
+                first._replace(plan=longer(first.plan)) if has_plan else longer(first), *rest
+            )
 
         monkeypatch.setattr(launch, "_SHORT_SWEEP", 0)
         monkeypatch.setattr(sweeps, name, stretched)
@@ -73,13 +72,24 @@ def interrupt_after(event):
 
 
 @pytest.mark.parametrize(
-    ("method", "kernel"),
-    [(Krotov, "forward"), (Krotov, "backward"), (Grape, "forward"), (Grape, "differentiate")],
+    ("method", "kernel", "sweeps"),
+    [
+        (Krotov, "forward", _sweeps),
+        (Krotov, "backward", _sweeps),
+        (Grape, "forward", _sweeps),
+        (Grape, "differentiate", _sweeps),
+        (Krotov, "forward", _ket_sweeps),
+        (Grape, "forward", _ket_sweeps),
+        (Grape, "differentiate", _ket_sweeps),
+    ],
 )
-def test_a_run_is_interrupted_inside_a_sweep_and_can_go_on(method, kernel, endless, monkeypatch):
-    opt, unbroken = method(models.qubit()), method(models.qubit())
+def test_a_run_is_interrupted_inside_a_sweep_and_can_go_on(
+    method, kernel, sweeps, endless, monkeypatch
+):
+    problem = models.qubit() if sweeps is _sweeps else models.qubit(decay=0)
+    opt, unbroken = method(problem), method(problem)
     opt.run(2)
-    with interrupt_after(endless(kernel)):
+    with interrupt_after(endless(kernel, sweeps)):
         assert opt.run(5).reason == "interrupted"
     monkeypatch.undo()
     opt.run(3)
@@ -87,13 +97,16 @@ def test_a_run_is_interrupted_inside_a_sweep_and_can_go_on(method, kernel, endle
     assert_same_run(opt, unbroken)
 
 
-def test_the_gradient_ends_at_once_when_told_to(monkeypatch):
-    land, work = octlab.Landscape(models.qubit()), propagator.Propagator._work
+@pytest.mark.parametrize(("decay", "sweeps"), [(0.1, _sweeps), (0, _ket_sweeps)])
+def test_the_gradient_ends_at_once_when_told_to(decay, sweeps, monkeypatch):
+    land, kernel = octlab.Landscape(models.qubit(decay=decay)), sweeps.differentiate
     assert land.gradient(land.x0).any()
-    land.value(1.01 * land.x0)
-    monkeypatch.setattr(
-        propagator.Propagator, "_work", lambda *given: work(*given)._replace(stop=np.ones(1, int))
-    )
+
+    def stopped(*arguments):
+        arguments[-1].stop.fill(1)
+        kernel(*arguments)
+
+    monkeypatch.setattr(sweeps, "differentiate", stopped)
     assert not land.gradient(1.01 * land.x0).any()
 
 

@@ -51,7 +51,7 @@ def _one_job_of_each_kind() -> list[launch.Job]:
     dissipators = _dissipator.prepare(np.zeros((0, 1, 1), dtype=complex), None)
     plan = _sweeps.Plan(*steps, H, _polynomial.NONE, *dissipators, matrix, 0.0)
     rhos, path, source = layout.zeros(1, 1), layout.zeros(1, 2, 1), _densities.NO_SOURCE
-    work, blocks = _ket_sweeps.workspace(H, matrix, 1, 1.0), layout.zeros(1, 2)
+    work, blocks = _ket_sweeps.workspace(H, matrix, 1, _series.length(1.0)), layout.zeros(1, 2)
     kets = _ket_sweeps.Load(H, *steps, matrix, blocks, _ket_sweeps.NO_PAIRING, 0.0, work)
     arguments = H, *steps, pulses, blocks, matrix, blocks, pulses, work
     return [

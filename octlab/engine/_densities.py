@@ -61,13 +61,13 @@ def gradient(
 ) -> Pending[Array]:
     """The derivative of Σ Re⟨σ, ρ(T)⟩ by each sample, given the pulses' packed trajectory."""
     pulses, levels = np.array(pulses, dtype=float, order="C"), plan.dissipator.levels
-    phase = _series.largest_phase(plan.H, pulses, plan.h)
+    sums = _series.sums_for_derivative(plan.H, pulses, plan.h)
     # The order of a sum shows in its last digit, so these shares do not depend on the threads.
     least = _SHARE_WITH_POLYNOMIAL if len(plan.polynomial.factors) else _SHARE_WITH_SERIES
     shares = _shares(count, min(count // least, _MOST_SHARES))
     parts, jobs = np.zeros((len(shares), *pulses.shape)), []
     for share, part in zip(shares, parts, strict=True):
-        room = layout.zeros(levels, plan.substeps.max()), _work(plan, phase)
+        room = layout.zeros(levels, plan.substeps.max()), _work(plan, sums)
         arguments = plan, share, pulses, trajectory, sigmas, source, part, *room
         jobs.append(Job(_sweeps.differentiate, arguments, 3 * _cost(plan, share)))
     return Pending(jobs, lambda _: parts.sum(axis=0))
@@ -84,10 +84,10 @@ def _cost(plan: Plan, share: tuple[int, int]) -> float:
     return plan.cost * (layout.pairs(share[1] - share[0]) + 1)
 
 
-def _work(plan: Plan, phase: float | None = None) -> Work:
+def _work(plan: Plan, sums: int = 2) -> Work:
     matrices = layout.zeros(plan.dissipator.levels, 11)
     return Work(
-        _series.scratch(plan.H, plan.identity.shape, phase),
+        _series.scratch(plan.H, plan.identity.shape, sums),
         np.zeros((2, len(plan.polynomial.factors)), dtype=complex),
         matrices[:7],
         matrices[7:],

@@ -65,8 +65,8 @@ NO_PAIRING = Pairing(
 )
 
 
-def workspace(H: Hamiltonian, block: Array, blocks: int = 1, phase: float | None = None) -> Work:
-    series = _series.scratch(H, block.shape, phase)
+def workspace(H: Hamiltonian, block: Array, blocks: int = 1, sums: int = 2) -> Work:
+    series = _series.scratch(H, block.shape, sums)
     return Work(series, layout.aligned(blocks, *block.shape), np.zeros(1, dtype=np.int64))
 
 

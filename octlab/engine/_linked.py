@@ -30,15 +30,36 @@ def _product(out: Any, a: Any, b: Any, ahead: Any, lower: int, levels: int, widt
     _tiles.product((out, a, b, ahead, lower, levels, width))
 
 
-def _recurrence(  # type: ignore[no-untyped-def]
-    starts, sources, values, out, x, y, seed, factor, real, imag, rows, width, plane
+def _recurrence(
+    starts: Any,
+    sources: Any,
+    values: Any,
+    out: Any,
+    x: Any,
+    y: Any,
+    seed: Any,
+    factor: float,
+    real: float,
+    imag: float,
+    rows: int,
+    width: int,
+    plane: int,
 ) -> None:
     blocks, sizes = (out, x, y, seed), (rows, width, plane)
     _block_tiles.recurrence((starts, sources, values, *blocks, factor, real, imag, *sizes))
 
 
-def _overlaps(  # type: ignore[no-untyped-def]
-    starts, ends, sources, out, y, x, weight, rows, width, plane
+def _overlaps(
+    starts: Any,
+    ends: Any,
+    sources: Any,
+    out: Any,
+    y: Any,
+    x: Any,
+    weight: float,
+    rows: int,
+    width: int,
+    plane: int,
 ) -> None:
     _block_tiles.overlaps((starts, ends, sources, out, y, x, weight, rows, width, plane))
 

@@ -85,16 +85,11 @@ def prepare(terms: Terms, stride: int) -> Hamiltonian:
     )
 
 
-def scratch(H: Hamiltonian, shape: tuple[int, ...], phase: float | None = None) -> Scratch:
-    """For blocks of this shape. Give the largest `phase` of a step if derivatives are wanted."""
-    entries = H.drift.shape
-    return Scratch(
-        *layout.aligned(2, *entries),
-        np.zeros((2, *H.offsets.shape)),
-        np.full(1, math.nan),
-        layout.aligned(2 if phase is None else length(phase) + 2, *shape),
-        layout.aligned(2, *shape),
-    )
+def scratch(H: Hamiltonian, shape: tuple[int, ...], sums: int) -> Scratch:
+    """For blocks of this shape. Without derivatives, two sums are enough."""
+    entries, blocks = layout.aligned(2, *H.drift.shape), layout.aligned(sums + 2, *shape)
+    phases = np.zeros((2, *H.offsets.shape)), np.array([math.nan])
+    return Scratch(entries[0], entries[1], *phases, blocks[2:], blocks[:2])
 
 
 @functools.cache
@@ -111,11 +106,12 @@ def _series_table() -> tuple[Array, Array]:
 
 def length(phase: float) -> int:
     """No step whose phase is at most `phase` has more terms than this."""
-    return int(np.diff(_series_table()[0])[: _RUNGS.searchsorted(phase) + 2].max())
+    starts, rung = _series_table()[0], min(_RUNGS.searchsorted(phase) + 1, len(_RUNGS) - 1)
+    return int(starts[rung + 1] - starts[rung])
 
 
-def largest_phase(H: Hamiltonian, pulses: Array, h: Array) -> float:
-    return float(((H.norms[0] + abs(pulses) @ H.norms[1:]) * h).max())
+def sums_for_derivative(H: Hamiltonian, pulses: Array, h: Array) -> int:
+    return length(((H.norms[0] + abs(pulses) @ H.norms[1:]) * h).max()) + 2
 
 
 @inner

@@ -38,13 +38,19 @@ def listed(matrices: Sequence[sparse.csr_array]) -> tuple[Array, Array, Array, A
 
 def pattern(matrices: Sequence[sparse.csr_array]) -> sparse.csr_array:
     """It has an entry wherever one of them does."""
-    _, rows, columns, values = listed(matrices)
-    return sparse.csr_array((abs(values), (rows, columns)), matrices[0].shape)
+    _, rows, columns, _ = listed(matrices)
+    levels = matrices[0].shape[0]
+    rows, columns = np.divmod(np.unique(rows * levels + columns), levels)
+    starts = rows.searchsorted(np.arange(levels + 1))
+    return sparse.csr_array((np.ones(len(rows)), columns, starts), (levels, levels))
 
 
 def centred(drift: sparse.csr_array, operators: Sequence[sparse.csr_array]) -> Terms:
     low, high = block_ranges(drift, pattern([drift, *operators]))
-    centres, levels = (low + high) / 2, np.arange(len(low) + 1)
-    shifted = drift - sparse.csr_array((centres, levels[:-1], levels), drift.shape)
+    centres, (owners, rows, columns, values) = (low + high) / 2, listed([drift, *operators])
+    others = (owners > 0) | (rows != columns)
+    levels = np.flatnonzero(diagonal := drift.diagonal() - centres)
+    first = np.zeros_like(levels), levels, levels, diagonal[levels]
+    rest = (part[others] for part in (owners, rows, columns, values))
     norms = np.array([(high - low).max() / 2, *map(spectral_norm, operators)])
-    return Terms(*listed([shifted, *operators]), centres - centres[0], norms)
+    return Terms(*map(np.concatenate, zip(first, rest, strict=True)), centres - centres[0], norms)

@@ -1,8 +1,8 @@
 """How the kernels store a complex matrix, and a block of kets.
 
-A matrix is a real array of shape (2, P, P): the real plane, then the imaginary one, padded with zeros
-to a multiple of 4. Two Hermitian states travel in one matrix, ρₐ + iρ_b. The evolution is linear
-and keeps a matrix Hermitian, so the two never mix.
+A matrix is a real array of shape (2, P, P): the real plane, then the imaginary one, padded with
+zeros to a multiple of 4. Two Hermitian states travel in one matrix, ρₐ + iρ_b. The evolution is
+linear and keeps a matrix Hermitian, so the two never mix.
 
 A block has the same two planes, with a row for each level and a column for each ket. With one ket
 or two, a row holds four levels or two, so that no lane of a vector is idle.

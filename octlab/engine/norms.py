@@ -24,7 +24,7 @@ def spectral_norm(operator: sparse.csr_array) -> float:
         return float(np.linalg.norm(operator.toarray(), 2))
     # Its eigenvalues are ± the singular values, and unlike A†A it is as sparse as A.
     doubled = sparse.block_array([[None, operator], [operator.conj().T, None]], format="csr")
-    return float(block_ranges(doubled, doubled)[1].max())
+    return float(block_ranges(doubled, abs(doubled))[1].max())
 
 
 def block_ranges(drift: sparse.csr_array, coupled: sparse.csr_array) -> tuple[Array, Array]:
@@ -34,18 +34,18 @@ def block_ranges(drift: sparse.csr_array, coupled: sparse.csr_array) -> tuple[Ar
 
 def lowest_eigenvalue(matrix: sparse.csr_array) -> float:
     """Exact, and so cubic in the size of the largest block."""
-    return float(_ranges(matrix, matrix, matrix.shape[0])[0].min())
+    return float(_ranges(matrix, abs(matrix), matrix.shape[0])[0].min())
 
 
 def _ranges(
     matrix: sparse.csr_array, coupled: sparse.csr_array, largest_exact: int
 ) -> tuple[Array, Array]:
-    count, block = connected_components(coupled.astype(bool), directed=False)
+    count, block = connected_components(coupled, directed=False)
     sizes, order = np.bincount(block), np.argsort(block, kind="stable")
     firsts, rank = np.cumsum(sizes) - sizes, np.argsort(order)
-    place, entries = rank - firsts[block], matrix.tocoo()
-    inside = block[entries.row] == block[entries.col]
-    rows, columns, values = entries.row[inside], entries.col[inside], entries.data[inside]
+    place, rows = rank - firsts[block], np.repeat(np.arange(len(block)), np.diff(matrix.indptr))
+    inside = block[rows] == block[matrix.indices]
+    rows, columns, values = rows[inside], matrix.indices[inside], matrix.data[inside]
     ends = np.empty((count, 2))
     # All blocks of one size at once, since there may be as many as levels.
     for size in np.unique(sizes[sizes <= largest_exact]).tolist():

@@ -62,6 +62,7 @@ class Propagator:
             self._decay_rate = _dissipator.norm_bound(self._dense_jumps())
         self._plans: dict[tuple[int, int], Plan] = {}
         self._tables: dict[int, _series.Hamiltonian] = {}
+        self._last_steps: tuple[Any, Any] = None, None
         self._has_warned = False
 
     def drive_norms(self, pulses: Array) -> Array:
@@ -96,7 +97,8 @@ class Propagator:
 
     def steps(self, splits: int, halvings: int = 0) -> tuple[Array, Array]:
         """For each interval, the length and the number of its steps."""
-        compile_kernels()
+        if (known := self._last_steps)[0] == (splits, halvings):
+            return known[1]
         substeps = self._substeps(splits) * 2**halvings
         if substeps.sum() > max(MOST_STEPS, 2 * len(self.dt)):
             raise TooManySteps(
@@ -104,14 +106,17 @@ class Propagator:
                 "drift, the pulses, c_ops and tlist all use the same unit of time."
             )
         self.warn_if_slow(splits)
-        return self.dt / substeps, substeps
+        self._last_steps = known = (splits, halvings), (self.dt / substeps, substeps)
+        return known[1]
 
     def hamiltonian(self, stride: int) -> _series.Hamiltonian:
+        compile_kernels()
         if stride not in self._tables:
             self._tables[stride] = _series.prepare(self._terms, stride)
         return self._tables[stride]
 
     def plan(self, splits: int, halvings: int = 0) -> Plan:
+        compile_kernels()
         plan = self._plans.get((splits, halvings))
         if plan is None:
             plan = self._new_plan(splits, halvings)

@@ -31,6 +31,7 @@ class Outcome(NamedTuple):
 
     finals: Array
     occupation: float
+    amplitudes: Array | None = None  # ends†·U·starts, if the route has kets
 
 
 class Route(ABC):

@@ -49,7 +49,7 @@ class Space:
         self.scales = np.sqrt(self.metric / (peak * dt.sum()))
 
     def vector(self, point: Point) -> Array:
-        return np.append(point.pulses[self._free], point.parameters)
+        return np.concatenate((point.pulses[self._free], point.parameters))
 
     def parameters(self, x: Array) -> Array:
         return x[self._samples :]
@@ -92,8 +92,10 @@ class Space:
 
     def slope(self, x: Array, gradient: Array) -> float:
         """The size of the gradient, free of units, and without what the bounds forbid."""
-        normals = self.bounds.outward_normals(x)
-        free = gradient - normals * np.minimum(self.bounds.component(normals, gradient), 0)
+        free = gradient
+        if self.bounds.exist:
+            normals = self.bounds.outward_normals(x)
+            free = gradient - normals * np.minimum(self.bounds.component(normals, gradient), 0)
         size = float(np.linalg.norm(self.scales * free))
         if not (self._bounded and size):
             return size

@@ -7,7 +7,7 @@ import numpy as np
 from octlab._checks import Array
 from octlab.engine.accuracy import cheapest_route
 from octlab.engine.ket_route import KetRoute
-from octlab.engine.route import Cargo, Route
+from octlab.engine.route import Cargo, Outcome, Route
 from octlab.penalties import Occupation
 from octlab.problems.system import System
 
@@ -64,11 +64,16 @@ class Member:
     def terms(self, finals: Array) -> Array:
         return 1 - np.einsum("sij,sij->s", self.ideals(finals).conj(), finals).real
 
-    def least_error(self, name: str, terms: Array, finals: Array) -> float:
+    def least_error(self, name: str, terms: Array, outcome: Outcome) -> float:
         """A lower limit on the error that the states of this set give for nothing."""
+        finals, _, amplitudes = outcome
+        if self._goal.has_free_phases or self.cargo.ends is not self._goal.ends:
+            return 0.0
+        if amplitudes is not None:
+            return self._goal.error_of(amplitudes)
         if name == "initial":
             return float(terms[0]) if self._goal.is_subspace or not self._goal.is_mixed else 0.0
-        if name not in ("d+1", "2d", "full") or self._goal.has_free_phases:
+        if name not in ("d+1", "2d", "full"):
             return 0.0
         d = finals.shape[-1]
         if name == "full":

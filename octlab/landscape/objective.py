@@ -100,12 +100,14 @@ class Objective:
 
     def score(self, pulses: Array, outcomes: Sequence[Outcome]) -> Score:
         pairs = zip(self.members, outcomes, strict=True)
-        parts = [(member, member.terms(each.finals), each.finals) for member, each in pairs]
+        parts = [(member, member.terms(each.finals), each) for member, each in pairs]
         terms = frozen(sum(member.share * own for member, own, _ in parts))
-        least = sum(m.share * m.least_error(self.name, own, finals) for m, own, finals in parts)
+        least = sum(m.share * m.least_error(self.name, own, end) for m, own, end in parts)
         J_T, penalty = float(self.weights @ terms), sum(each.occupation for each in outcomes)
         if self.functional:
-            J_T = sum(m.share * _functional.value(self.functional, end) for m, _, end in parts)
+            J_T = sum(
+                m.share * _functional.value(self.functional, end.finals) for m, _, end in parts
+            )
         if self.power_rate:
             penalty += self.power_rate * float((self.system.dt @ pulses**2).sum())
         return Score(terms, J_T, penalty, least)

@@ -20,7 +20,8 @@ class Walk:
     def __init__(self, space: Space, sweeps: Sweeps, start: Point, *, adapts: bool = True) -> None:
         self._space, self._sweeps, self._adapts = space, sweeps, adapts
         self.point, self.cost = start, 0
-        self._start = self._swept = start
+        self._swept = start
+        self._first = self._last = start, space.vector(start)
         self._gradients: tuple[tuple[Point, Array], ...] = ()  # the first and the last
 
     @property
@@ -30,14 +31,14 @@ class Walk:
         return np.nan
 
     def visit(self, x: Array) -> Point:
-        for known in (self.point, self._start):
-            if np.array_equal(x, self._space.vector(known)):
+        for known, place in (self._last, self._first):
+            if (x == place).all():
                 return known
         last, pulses, parameters = self.point, self._space.pulses(x), self._space.parameters(x)
         splits, split_for = self._splits(last, pulses)
         score = self._sweeps.forward(last.objective, pulses, splits)
         point = Point(last.objective, pulses, frozen(parameters), score, splits, split_for)
-        self.point = self._swept = point
+        self.point, self._swept, self._last = point, point, (point, x.copy())
         self.cost += 1
         return point
 

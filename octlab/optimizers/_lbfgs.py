@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.linalg.lapack import dtrtrs
 
 from octlab._checks import Array
 
@@ -21,19 +22,18 @@ def direction(
     `moves` are the last changes of the variables, and `turns` those of the gradient. H starts
     as a multiple of the diagonal matrix `metric`.
     """
-    pairs = [(restrict(s), restrict(y)) for s, y in zip(moves, turns, strict=True)]
-    pairs = [(s, y) for s, y in pairs if has_curvature(s, y)]
-    vector, alphas = restrict(gradient), []
-    for s, y in reversed(pairs):
-        alphas.append((vector @ s)[..., None] / np.vdot(s, y))
-        vector = vector - alphas[-1] * y
-    vector = metric * vector
-    if pairs:
-        s, y = pairs[-1]
-        vector *= np.vdot(s, y) / np.vdot(y, metric * y)
-    for (s, y), alpha in zip(pairs, reversed(alphas), strict=True):
-        vector += (alpha - (vector @ y)[..., None] / np.vdot(s, y)) * s
-    return -vector
+    vector = restrict(gradient)
+    S, Y = (restrict(np.array(each).reshape(-1, len(metric))) for each in (moves, turns))
+    if not (is_curved := has_curvature(S, Y)).all():
+        S, Y = S[is_curved], Y[is_curved]
+    if not len(S):
+        return -metric * vector
+    # Each of the two loops solves a triangular system.
+    overlaps = S @ Y.T
+    alphas = dtrtrs(overlaps, S @ vector.T)[0]
+    vector = metric * (vector - alphas.T @ Y) * (overlaps[-1, -1] / (Y[-1] @ (metric * Y[-1])))
+    rest = dtrtrs(overlaps, (overlaps.diagonal() * alphas.T - vector @ Y.T).T, trans=1)[0]
+    return -(vector + rest.T @ S)
 
 
 def reduced_direction(
@@ -66,6 +66,7 @@ def reduced_direction(
     return -root * (slope / theta + weights @ W / theta**2)
 
 
-def has_curvature(move: Array, turn: Array) -> bool:
-    """Only pairs along which the function curves upward keep H positive."""
-    return bool(np.vdot(move, turn) > 1e-10 * np.vdot(abs(move), abs(turn)))
+def has_curvature(move: Array, turn: Array) -> Array:
+    """Only pairs along which the function curves upward keep H positive. Also for rows of them."""
+    products = move * turn
+    return products.sum(axis=-1) > 1e-10 * abs(products).sum(axis=-1)

@@ -84,6 +84,8 @@ class Descent(Method):
         """The outward normal of each sample that the gradient presses against its bound, and
         the curvature that J_T gains along a circular bound: the pressure over the radius."""
         bounds = self._space.bounds
+        if not bounds.exist:
+            return np.zeros(len(x)), np.zeros(len(x))
         normals = bounds.outward_normals(x)
         pressure = np.maximum(-bounds.component(normals, gradient), 0)
         bending = pressure / bounds.radii * (PLAIN_PROJECTION not in old.memory)
@@ -108,7 +110,7 @@ class Descent(Method):
 
         direction, landing = along(held), np.zeros(len(x))
         # Left free, a sample just inside its bound would cut every step short, and never arrive.
-        for _ in range(_MOST_HOLDS if moves and not is_plain else 0):
+        for _ in range(_MOST_HOLDS if moves and bounds.exist and not is_plain else 0):
             ahead = bounds.clip(x + _NEAR * direction)
             near = bounds.outward_normals(ahead) * (bounds.component(held, held) == 0)
             near *= bounds.component(near, direction) > 0

@@ -14,7 +14,7 @@ from octlab.engine.propagator import TOLERANCE
 from octlab.optimizers import _best_iteration
 from octlab.optimizers.history import History
 from octlab.optimizers.runner import Runner
-from octlab.optimizers.stops import Stop, describe_rises
+from octlab.optimizers.stops import PERFECT, Stop, describe_rises
 
 # The search for a better iteration may cost a tenth of the run, or this many products of matrix
 # entries, which is a fraction of a second.
@@ -77,11 +77,13 @@ def run_until(
 
 
 def _has_reached(runner: Runner, goal: float) -> bool:
-    """Tries two cheap estimates first, because the error costs more than an iteration."""
-    now, limit = runner.present, goal + 10 * TOLERANCE
+    """Tries cheaper estimates first, because the error can cost more than an iteration."""
+    now, system = runner.present, runner.problem.system
+    is_closed = all(member.propagator.is_closed for member in system.members)
+    limit = goal + (PERFECT if is_closed else 10 * TOLERANCE)
     if math.isnan(runner.known_error(now)) and (
         now.score.least_error > limit
-        or runner.problem.system.rough_error(now.pulses, now.splits) > limit
+        or (not is_closed and system.rough_error(now.pulses, now.splits) > limit)
     ):
         return False
     return runner.error(now) <= goal

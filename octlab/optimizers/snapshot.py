@@ -1,6 +1,6 @@
 """Everything that an optimiser needs in order to go on from one iteration."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -33,21 +33,21 @@ class Checkpoints:
     def __init__(self) -> None:
         self.snapshots: dict[int, Snapshot] = {}
         self._stride = 1
+        self._counted: set[int] = set()  # the identities of the values that `_bytes` includes
         self._bytes = 0
 
     def add(self, snapshot: Snapshot, pinned: set[int]) -> None:
         """`pinned` are the iterations at which the settings changed, which no replay could pass."""
         if snapshot.iteration % self._stride == 0 or snapshot.iteration in pinned:
             self.snapshots[snapshot.iteration] = snapshot
-            # Too much where arrays are shared, so that the exact count is made only now and then.
-            self._bytes += _size([snapshot])
+            self._bytes += _size([snapshot], self._counted)
         if self._bytes > 1.25 * _KEPT_BYTES:
             self.snapshots, self._stride = self.thinned(_KEPT_BYTES, pinned)
-            self._bytes = _size(list(self.snapshots.values()))
+            self._recount()
 
     def thinned(self, budget: float, pinned: set[int]) -> tuple[dict[int, Snapshot], int]:
         kept, stride = dict(self.snapshots), self._stride
-        while _size(list(kept.values())) > budget and stride <= max(kept):
+        while _size(list(kept.values()), set()) > budget and stride <= max(kept):
             stride *= 2
             kept = {n: s for n, s in kept.items() if n % stride == 0 or n in pinned}
         return kept, stride
@@ -56,18 +56,28 @@ class Checkpoints:
         if self.snapshots and next(reversed(self.snapshots)) > iteration:
             self.snapshots = {n: s for n, s in self.snapshots.items() if n <= iteration}
             self._stride = 1
+            self._recount()
 
     def at_or_before(self, iteration: int) -> Snapshot:
         snapshots = dict(self.snapshots)
         return snapshots[max(n for n in snapshots if n <= iteration)]
 
-
-def _size(snapshots: list[Snapshot]) -> int:
-    values = _leaves([(s.pulses, s.split_for, s.memory) for s in snapshots])
-    distinct = {id(v): v.nbytes if isinstance(v, np.ndarray) else _VALUE_BYTES for v in values}
-    return sum(distinct.values()) + _SNAPSHOT_BYTES * len(snapshots)
+    def _recount(self) -> None:
+        self._counted = set()
+        self._bytes = _size(list(self.snapshots.values()), self._counted)
 
 
-def _leaves(container: Any) -> Iterator[Any]:
-    for value in container.values() if isinstance(container, dict) else container:
-        yield from _leaves(value) if isinstance(value, dict | list | tuple) else [value]
+def _size(snapshots: list[Snapshot], counted: set[int]) -> int:
+    """The bytes of what is not yet in `counted`, to which it is added. Snapshots share arrays."""
+    size = _SNAPSHOT_BYTES * len(snapshots)
+    containers: list[Any] = [(s.pulses, s.split_for, s.memory) for s in snapshots]
+    for container in containers:
+        for value in container.values() if isinstance(container, dict) else container:
+            if id(value) in counted:
+                continue
+            counted.add(id(value))
+            if isinstance(value, dict | list | tuple):
+                containers.append(value)
+            else:
+                size += value.nbytes if isinstance(value, np.ndarray) else _VALUE_BYTES
+    return size

@@ -13,6 +13,7 @@ class Bounds:
     Attributes:
         limits: For each number: low, high, and the largest modulus together with the next one.
         radii: For each number, the radius of its disc, or infinity.
+        exist: Whether any number has a bound.
     """
 
     def __init__(self, limits: Array) -> None:
@@ -20,6 +21,7 @@ class Bounds:
         self._real = np.flatnonzero(np.isfinite(self.radii))
         self._imag = self._real + 1
         self.radii[self._imag] = self.radii[self._real]
+        self.exist = bool(np.isfinite(limits).any())
 
     def of_samples(self, chosen: Array, unbounded: int) -> Self:
         """The bounds of `columns[chosen]`, followed by so many numbers without any."""
@@ -28,6 +30,8 @@ class Bounds:
 
     def clip(self, values: Array) -> Array:
         """The nearest values within the bounds."""
+        if not self.exist:
+            return values.copy()
         clipped = np.clip(values, self.limits[:, 0], self.limits[:, 1])
         if self._real.size:
             pairs, radii = self._pairs(values), self.radii[self._real]

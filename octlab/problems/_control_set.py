@@ -1,10 +1,11 @@
 """A problem's controls, seen as the real columns that the engine works with."""
 
-import dataclasses
+import copy
 from functools import partial
 from typing import Any
 
 import numpy as np
+import qutip
 
 from octlab import shapes
 from octlab._checks import Array, frozen, shown
@@ -203,7 +204,8 @@ def _on_grid(
             f"ends, but was {term.bound}. Move the constant part into the drift."
         )
     guess = term.guess if is_formula else inside
-    operator = operators.to_qobj(term.operator.data_as(), [list(subsystems)] * 2)
-    return dataclasses.replace(
-        term, operator=operator, name=name, guess=guess, shape=np.maximum(shape, 0)
-    )
+    operator = qutip.Qobj(term.operator.data, dims=[list(subsystems)] * 2)
+    # The term has been checked, which takes longer than a small problem's whole iteration.
+    placed = copy.copy(term)
+    vars(placed).update(operator=operator, name=name, guess=guess, shape=np.maximum(shape, 0))
+    return placed

@@ -21,6 +21,9 @@ Sparse: TypeAlias = sparse.csr_array
 # Loose enough for rounding, and tight enough not to show in a gate error.
 TOLERANCE = 1e-7
 
+# Up to this many levels, a dense matrix is quicker to convert.
+_SMALL = 32
+
 CONSTANT_RATES = (
     "Rates of decay cannot depend on time. Use the mean rate, or add the lossy level or mode to "
     "the model, with a constant decay, and control the coupling to it."
@@ -47,14 +50,15 @@ def dense(name: str, value: Any) -> Array:
 
 
 def _unwrapped(name: str, value: Any) -> Any:
-    """A sparse Qobj as SciPy's matrix."""
+    """A large sparse Qobj as SciPy's matrix."""
     if not isinstance(value, qutip.Qobj):
         return value
     if value.issuper:
         raise TypeError(f"{name} must be an operator or a ket, but was a superoperator.")
     if value.isoperket:
         value = qutip.vector_to_operator(value)
-    return value.data_as() if isinstance(value.data, qutip.data.CSR | qutip.data.Dia) else value
+    is_sparse = isinstance(value.data, qutip.data.CSR | qutip.data.Dia)
+    return value.data_as() if is_sparse and value.shape[0] > _SMALL else value
 
 
 def _require_finite(name: str, array: Array) -> None:
@@ -77,9 +81,15 @@ def sparse_if_square(name: str, value: Any) -> Any:
 
 def canonical(matrix: Any) -> Sparse:
     """A read-only copy whose bits depend on the values alone, as a run that is loaded needs."""
-    copy = sparse.csr_array(matrix, dtype=complex, copy=True)
-    copy.sum_duplicates()
-    copy.eliminate_zeros()
+    if sparse.issparse(matrix):
+        copy = sparse.csr_array(matrix, dtype=complex, copy=True)
+        copy.sum_duplicates()
+        copy.eliminate_zeros()
+    else:
+        # SciPy's own way takes three times as long, which shows in a small problem.
+        rows, columns = np.nonzero(matrix)
+        starts = rows.searchsorted(np.arange(len(matrix) + 1))
+        copy = sparse.csr_array((matrix[rows, columns] + 0j, columns.copy(), starts), matrix.shape)
     copy.data += 0.0  # −0.0 becomes 0.0
     for part in (copy.data, copy.indices, copy.indptr):
         part.flags.writeable = False
@@ -142,6 +152,11 @@ def is_projector(array: Array | Sparse, size: int) -> bool:
 
 
 def hermitian(name: str, array: Sparse, cure: str) -> Sparse:
+    """For a canonical matrix. Most are exactly Hermitian, which is quick to see."""
+    rows = np.repeat(np.arange(array.shape[0]), np.diff(array.indptr))
+    mirror = array.indices.argsort(kind="stable")
+    if ((rows[mirror] == array.indices) & (array.data[mirror].conj() == array.data)).all():
+        return array
     if not is_hermitian(array):
         gap = abs(array - array.conj().T).max()
         raise ValueError(
@@ -168,7 +183,8 @@ def unitary(name: str, value: Any, size: int, why: str) -> Array:
 
 
 def _unitary_gap(array: Array | Sparse) -> float:
-    return float(abs(array.conj().T @ array - sparse.eye_array(array.shape[0])).max())
+    identity = (sparse.eye_array if sparse.issparse(array) else np.eye)(array.shape[0])
+    return float(abs(array.conj().T @ array - identity).max())
 
 
 def as_list(name: str, value: Any, content: str) -> list[Any]:

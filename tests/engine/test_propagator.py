@@ -6,8 +6,10 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from octlab import theory
-from octlab.engine import _dissipator, layout
+from octlab.engine import _dissipator, accuracy
+from octlab.engine.density_route import DensityRoute
 from octlab.engine.propagator import Propagator
+from octlab.engine.route import Cargo
 from tests.systems import random_hermitian, random_matrix, random_state
 
 seeds = st.integers(0, 2**32 - 1)
@@ -32,7 +34,19 @@ class System:
         return zip(self.drift + np.tensordot(self.pulses, self.operators, 1), self.dt, strict=True)
 
     def engine(self):
-        return self.propagator.accurate_final(self.pulses, self.states, lambda states: states)
+        """From kets if it is closed, and then it must be the same from density matrices."""
+        propagator = self.propagator
+        finals = accuracy.finals(propagator, self.cargo(), self.pulses)
+        if propagator.is_closed:
+            route, splits = DensityRoute(propagator, self.cargo()), propagator.fewest_splits
+            np.testing.assert_allclose(
+                route.finals(self.pulses, splits(self.pulses)), finals, atol=1e-11
+            )
+        return finals
+
+    def cargo(self):
+        every_level = np.eye(len(self.drift))
+        return Cargo(every_level, self.states, every_level)
 
     def textbook(self):
         vectors = np.array([theory.vec(state) for state in self.states]).T
@@ -125,13 +139,12 @@ def test_the_gradient_is_exact_on_a_coarse_grid(seed, levels, jumps, even, split
     system = System(seed, levels, jumps=jumps, even=even)
     propagator, pulses = system.propagator, 4 * system.pulses
     costates = np.array([random_hermitian(system.rng, levels) for _ in range(3)])
-    trajectory = layout.zeros(levels, len(pulses) + 1, 2)
-    plan = propagator.plan(splits)
-    propagator.forward(plan, pulses, layout.pack(system.states), trajectory=trajectory)
-    gradient = propagator.gradient(plan, pulses, trajectory, costates)
+    route = accuracy.cheapest_route(propagator, system.cargo())
+    route.forward(pulses, splits, keep=True).finish()
+    gradient = route.gradient(pulses, splits, costates).finish()
     nudge = 1e-4 * system.rng.normal(size=pulses.shape)
     up, down = (
-        np.vdot(costates, propagator.final(pulses + sign * nudge, system.states, splits)).real
+        np.vdot(costates, route.forward(pulses + sign * nudge, splits).finish().finals).real
         for sign in (1, -1)
     )
     assert np.vdot(gradient, nudge) == pytest.approx((up - down) / 2, abs=1e-11)

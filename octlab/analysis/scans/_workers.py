@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from octlab._checks import described, shown
 from octlab.analysis.scans._values import Point
+from octlab.engine import launch
 from octlab.optimizers import Optimizer
 
 # Each worker has a core, so the threads of a linear algebra library would only get in the way.
@@ -150,7 +151,9 @@ def run_on_cluster(task: Task, points: list[Point], report: Report, client: Any)
 
 def _bound(task: Task, point: Point) -> Callable[[], Outcome]:
     def optimise() -> Outcome:
-        return task(point)
+        # Dask's workers may be threads, which no variable of the environment could tell.
+        with launch.one_core():
+            return task(point)
 
     return optimise
 
