@@ -28,7 +28,9 @@ _MOST_VARIABLES = 2
 
 # In products of matrix entries: a term, and the sweep that makes it worth looking for one.
 _TERM_COST, _LONG_SWEEP = 8, 2e7
-_MOST_LEVELS = 100
+
+# Making it costs some hundred steps, and memory for a thousand matrices.
+_FEWEST_STEPS, _MOST_LEVELS = 400, 64
 
 
 class Polynomial(NamedTuple):
@@ -45,10 +47,9 @@ class Polynomial(NamedTuple):
     coefficients: Array  # (terms, 2, 4)
 
 
+_NO_ROWS = np.zeros((0, 0), dtype=np.int64)
 NONE = Polynomial(
-    np.zeros((0, 0), dtype=complex),
-    *(np.zeros((0,) * axes, dtype=np.int64) for axes in (2, 2, 1, 1)),
-    np.zeros((0, 2, 4)),
+    _NO_ROWS + 0j, _NO_ROWS, _NO_ROWS, _NO_ROWS.ravel(), _NO_ROWS.ravel(), np.zeros((0, 2, 4))
 )
 
 
@@ -59,6 +60,7 @@ def prepare(terms: Terms, h: float, steps: int) -> Polynomial:
     if (
         controls > _MOST_VARIABLES
         or series_cost * steps < _LONG_SWEEP
+        or steps < _FEWEST_STEPS
         or levels > _MOST_LEVELS
         or terms.norms[0] * h + 2 * _REACH > _series.LARGEST_PHASE
     ):
@@ -80,9 +82,9 @@ def prepare(terms: Terms, h: float, steps: int) -> Polynomial:
         return NONE
     coefficients = layout.aligned(len(group), 2, 4)
     coefficients[:] = planes[entries[group], monomial[:, None]].swapaxes(1, 2)
-    factors = [(powers.index(power[:-1]), powers.index(power[-1:])) for power in powers]
-    indices = factors, entries, group.searchsorted(np.arange(len(entries) + 1)), monomial
-    return Polynomial(variables, *(np.array(x, np.int64, order="C") for x in indices), coefficients)
+    factors = np.array([(powers.index(power[:-1]), powers.index(power[-1:])) for power in powers])
+    starts = group.searchsorted(np.arange(len(entries) + 1))
+    return Polynomial(variables, factors, entries, starts, monomial.copy(), coefficients)
 
 
 def _variables(terms: Terms, h: float) -> tuple[Array, list[sparse.csr_array]]:

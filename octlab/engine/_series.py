@@ -106,7 +106,7 @@ def _series_table() -> tuple[Array, Array]:
 
 def length(phase: float) -> int:
     """No step whose phase is at most `phase` has more terms than this."""
-    starts, rung = _series_table()[0], min(_RUNGS.searchsorted(phase) + 1, len(_RUNGS) - 1)
+    starts, rung = _series_table()[0], min(int(_RUNGS.searchsorted(phase)) + 1, len(_RUNGS) - 1)
     return int(starts[rung + 1] - starts[rung])
 
 

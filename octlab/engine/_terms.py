@@ -53,4 +53,5 @@ def centred(drift: sparse.csr_array, operators: Sequence[sparse.csr_array]) -> T
     first = np.zeros_like(levels), levels, levels, diagonal[levels]
     rest = (part[others] for part in (owners, rows, columns, values))
     norms = np.array([(high - low).max() / 2, *map(spectral_norm, operators)])
-    return Terms(*map(np.concatenate, zip(first, rest, strict=True)), centres - centres[0], norms)
+    owners, rows, columns, values = map(np.concatenate, zip(first, rest, strict=True))
+    return Terms(owners, rows, columns, values, centres - centres[0], norms)

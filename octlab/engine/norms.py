@@ -24,7 +24,7 @@ def spectral_norm(operator: sparse.csr_array) -> float:
         return float(np.linalg.norm(operator.toarray(), 2))
     # Its eigenvalues are ± the singular values, and unlike A†A it is as sparse as A.
     doubled = sparse.block_array([[None, operator], [operator.conj().T, None]], format="csr")
-    return float(block_ranges(doubled, abs(doubled))[1].max())
+    return float(block_ranges(doubled, doubled)[1].max())
 
 
 def block_ranges(drift: sparse.csr_array, coupled: sparse.csr_array) -> tuple[Array, Array]:
@@ -34,13 +34,14 @@ def block_ranges(drift: sparse.csr_array, coupled: sparse.csr_array) -> tuple[Ar
 
 def lowest_eigenvalue(matrix: sparse.csr_array) -> float:
     """Exact, and so cubic in the size of the largest block."""
-    return float(_ranges(matrix, abs(matrix), matrix.shape[0])[0].min())
+    return float(_ranges(matrix, matrix, matrix.shape[0])[0].min())
 
 
 def _ranges(
     matrix: sparse.csr_array, coupled: sparse.csr_array, largest_exact: int
 ) -> tuple[Array, Array]:
-    count, block = connected_components(coupled, directed=False)
+    is_real = coupled.dtype.kind != "c"
+    count, block = connected_components(coupled if is_real else abs(coupled), directed=False)
     sizes, order = np.bincount(block), np.argsort(block, kind="stable")
     firsts, rank = np.cumsum(sizes) - sizes, np.argsort(order)
     place, rows = rank - firsts[block], np.repeat(np.arange(len(block)), np.diff(matrix.indptr))

@@ -13,7 +13,7 @@ from octlab.engine.propagator import TOLERANCE
 from octlab.engine.route import Outcome
 from octlab.landscape import _functional
 from octlab.landscape._functional import Functional
-from octlab.landscape.member import Member
+from octlab.landscape._member import Member
 from octlab.penalties import Occupation, Power
 from octlab.problems.system import Plant
 
@@ -125,10 +125,13 @@ class Objective:
             least = accuracy.enough_splits(member.propagator, cargo, pulses, least, tolerance)
         return least
 
+    def swept(self, pulses: Array, splits: int) -> Score:
+        sweeps = (member.route().forward(pulses, splits) for member in self.members)
+        return self.score(pulses, launch.finish(sweeps))
+
     def evaluated(self, pulses: Array, parameters: Array) -> "Point":
         splits = self.enough_splits(pulses)
-        outcomes = launch.finish(member.route().forward(pulses, splits) for member in self.members)
-        return Point(self, pulses, parameters, self.score(pulses, outcomes), splits, pulses)
+        return Point(self, pulses, parameters, self.swept(pulses, splits), splits, pulses)
 
     def at_the_guess(self) -> "Point":
         return self.evaluated(self.system.controls.guess, self.system.controls.parameters)

@@ -110,15 +110,15 @@ def test_a_start_without_gradient_is_named_at_once(method, control):
 @pytest.mark.parametrize("sweeps", [3, 4, 7])
 def test_ctrl_c_leaves_the_last_complete_iteration(method, sweeps, monkeypatch):
     opt = busy_run(method, 2)
-    forward, calls = launch.forward, itertools.count(1)
+    finish, calls = launch.finish, itertools.count(1)
 
     def interrupted(*arguments, **keywords):
-        result = forward(*arguments, **keywords)
+        result = finish(*arguments, **keywords)
         if next(calls) == sweeps:
             raise KeyboardInterrupt
         return result
 
-    monkeypatch.setattr(launch, "forward", interrupted)
+    monkeypatch.setattr(launch, "finish", interrupted)
     assert opt.run(50).reason == "interrupted"
     assert_same_run(opt, busy_run(method, opt.iteration))
     opt.run(12 - opt.iteration, progress=False)

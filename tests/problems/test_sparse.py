@@ -1,7 +1,6 @@
 """Building and holding a problem with sparse operators takes no N×N array."""
 
 import tracemalloc
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -17,12 +16,6 @@ FORMS = {
     "dia": lambda A: A.to("dia"),
     "scipy": lambda A: sparse.coo_array(A.to("csr").data_as()),
 }
-
-
-@pytest.fixture
-def no_engine(monkeypatch):
-    propagator = Mock(dt=np.diff(TLIST), total_phase=lambda _: 0)
-    monkeypatch.setattr("octlab.problems.system.Propagator", lambda *_: propagator)
 
 
 def cavity(photons, form):
@@ -47,7 +40,7 @@ def built(H, a, b, mixed, ground, kets):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_nothing_is_made_dense(form, no_engine):
+def test_nothing_is_made_dense(form):
     levels = 6000
     parts = cavity(levels // 2, form)
     tracemalloc.start()
@@ -61,7 +54,7 @@ def test_nothing_is_made_dense(form, no_engine):
     assert peak < levels**2 / 2  # a 32nd of one dense matrix
 
 
-def test_the_estimate_of_memory_covers_a_closed_system(no_engine, monkeypatch):
+def test_the_estimate_of_memory_covers_a_closed_system(monkeypatch):
     asked, parts = [], cavity(3000, "csr")
     monkeypatch.setattr(memory, "require", lambda size, *_: asked.append(size))
     tracemalloc.start()
@@ -71,7 +64,7 @@ def test_the_estimate_of_memory_covers_a_closed_system(no_engine, monkeypatch):
     assert peak < max(asked) < 3 * peak
 
 
-def test_the_dense_matrices_of_a_goal_are_refused_if_they_cannot_fit(no_engine, monkeypatch):
+def test_the_dense_matrices_of_a_goal_are_refused_if_they_cannot_fit(monkeypatch):
     problem = next(built(*cavity(3000, "csr")))
     monkeypatch.setattr(memory, "available", lambda: 10**8)
     for name in ("initial", "target", "basis"):

@@ -162,8 +162,7 @@ def _check_functions(last: Snapshot) -> None:
                 f"was made with, but gave other pulses for iteration {last.iteration}."
             )
     if objective.functional:
-        outcomes = [m.swept(last.pulses, last.splits, m.path()) for m in objective.members]
-        found = objective.score(last.pulses, outcomes).J_T
+        found = objective.swept(last.pulses, last.splits).J_T
         if not math.isclose(found, last.J_T, rel_tol=1e-7, abs_tol=1e-10):
             raise WrongFunction(
                 "functional must be the function that this run was made with, which gave "
