@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import qutip
+from scipy.sparse.csgraph import connected_components
 
 from octlab._checks import Array
 from octlab._summary import Rows, Summarised
@@ -15,14 +16,16 @@ from octlab.problems.problem import Problem
 
 AGREEMENT = 1e-5
 
-_OPTIONS = {
-    "method": "vern9",
-    "atol": 1e-11,
-    "rtol": 3e-9,
-    "nsteps": 10**9,
-    "interpolate": False,
-    "normalize_output": False,
-}
+_OPTIONS = {"nsteps": 10**9, "interpolate": False, "normalize_output": False}
+_FOR_KETS = {"method": "vern9", "atol": 1e-12, "rtol": 1e-10}
+_FOR_COARSE_GRIDS = {"method": "vern9", "atol": 1e-11, "rtol": 3e-9}
+# If no interval turns the probes by this angle, one step of a cheaper method mostly crosses it. A
+# smaller atol would only buy the phases of levels that are nearly empty.
+_FINE_TURN = 0.5
+_FOR_FINE_GRIDS = {"method": "vern7", "atol": 3e-9, "rtol": 0}
+
+# The solver keeps over a dozen copies of what it carries, and these should fit in the cache.
+_MOST_ENTRIES = 2**13
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +34,8 @@ class Verification(Summarised):
 
     Attributes:
         error: From octlab's engine.
-        replayed: From QuTiP's `mesolve`.
+        replayed: From the solver of QuTiP's `mesolve`, which for kets without jump operators is
+            that of `sesolve`.
     """
 
     error: float
@@ -57,25 +61,78 @@ def replayed_error(problem: Problem, pulses: Any) -> float:
 
 
 def _replayed(problem: Problem, pulses: Any) -> float:
-    tlist, goal, dims = problem.tlist, problem.system.members[0].goal, problem.drift.dims
-    solver = qutip.MESolver(problem.hamiltonian(pulses), problem.c_ops, options=dict(_OPTIONS))
+    H, goal = problem.hamiltonian(pulses), problem.system.members[0].goal
+    if c_ops := problem.c_ops:
+        finals = _final_matrices(H, c_ops, problem.tlist, goal.probes())
+        return goal.error_from(goal.logical_part(finals))
+    return goal.error_of(goal.ends.conj().T @ _final_kets(H, problem.tlist, goal.starts))
+
+
+def _final_kets(H: qutip.QobjEvo, tlist: Array, kets: Array) -> Array:
+    """The columns at T, up to a phase that they share."""
+    start = qutip.Qobj(kets, dims=[H.dims[0], [kets.shape[1]]])
+    # The solver would otherwise have to follow every turn of that phase.
+    energy = np.vdot(kets, (H(tlist[0]) @ start).full()).real / np.vdot(kets, kets).real
+    solver = qutip.SESolver(H - energy * qutip.qeye(H.dims[0]), options=_OPTIONS | _FOR_KETS)
+    return _evolved(solver, start, tlist)
+
+
+def _final_matrices(
+    H: qutip.QobjEvo, c_ops: list[qutip.Qobj], tlist: Array, probes: Array
+) -> Array:
+    options, dt = _FOR_COARSE_GRIDS, np.diff(tlist).max()
+    if _speed(H, tlist, probes) * dt < _FINE_TURN:
+        options = _FOR_FINE_GRIDS | {"first_step": dt}
+    L = qutip.liouvillian(H, c_ops)
+    sums, places, masks = _combined(L, probes)
+    # The equation is linear, so one solution carries two Hermitian matrices.
+    pairs = sums[::2].copy()
+    pairs[: len(sums) // 2] += 1j * sums[1::2]
+    width = max(_MOST_ENTRIES // pairs[0].size, 1)
+    for first in range(0, len(pairs), width):
+        block = pairs[first : first + width]
+        # Stacked as QuTiP does it, and side by side, they are a superoperator.
+        columns = block.mT.reshape(len(block), -1).T
+        start = qutip.Qobj(columns, dims=[H.dims, [[len(block)], [1]]])
+        # In QuTiP 5.1, a solver keeps to the shape of its first state.
+        solver = qutip.MESolver(L, options=_OPTIONS | options)
+        block[:] = _evolved(solver, start, tlist).T.reshape(block.shape).mT
+    adjoints = pairs.conj().mT
+    finals = np.stack([(pairs + adjoints) / 2, (pairs - adjoints) / 2j], axis=1)
+    return finals.reshape(-1, *probes.shape[1:])[places] * masks
+
+
+def _combined(L: qutip.QobjEvo, probes: Array) -> tuple[Array, list[int], Array]:
+    """Sums of probes that L never mixes, each probe's sum, and the entries that are its own.
+
+    For a diagonal gate whose logical states stay apart, two sums hold all the probes.
+    """
+    terms = (term[0] if isinstance(term, list) else term for term in L.to_list())
+    links = sum(abs(term.to("csr").data_as("csr_matrix")) for term in terms)
+    sectors = connected_components(links, directed=False)[1].reshape(probes.shape[1:]).T
+    masks = np.array([np.isin(sectors, sectors[(probe != 0) | (probe.T != 0)]) for probe in probes])
+    sums, taken, places = np.zeros(probes.shape, complex), np.zeros_like(masks), []
+    for probe, mask in zip(probes, masks, strict=True):
+        places.append(place := next(k for k, used in enumerate(taken) if not used[mask].any()))
+        sums[place] += probe
+        taken[place] |= mask
+    return sums[: max(places) + 1], places, masks
+
+
+def _speed(H: qutip.QobjEvo, tlist: Array, probes: Array) -> float:
+    """About the largest rate at which H turns a probe."""
+    rates, norms = [], np.linalg.norm(probes, axis=(1, 2))
+    for t in np.linspace(tlist[0], tlist[-1], 9):
+        products = H(t).full() @ probes
+        rates.append(np.linalg.norm(products - products.conj().mT, axis=(1, 2)) / norms)
+    return float(np.max(rates))
+
+
+def _evolved(solver: qutip.SESolver | qutip.MESolver, state: qutip.Qobj, tlist: Array) -> Array:
     # A solver that steps across the jumps of a pulse can be off by 1e-4 and not know it. So it
     # starts afresh just inside each interval.
     margin = 8 * np.spacing(abs(tlist).max())
-
-    def evolve(matrix: Array) -> Array:
-        state = qutip.Qobj(matrix, dims=dims)
-        for start, stop in itertools.pairwise(tlist):
-            solver.start(state, start + margin)
-            state = solver.step(stop - margin)
-        return state.full()
-
-    # The equation is linear, so one solution carries two Hermitian matrices.
-    probes = goal.probes()
-    finals = []
-    for index in range(0, len(probes) - 1, 2):
-        both = evolve(probes[index] + 1j * probes[index + 1])
-        finals += [(both + both.conj().T) / 2, (both - both.conj().T) / 2j]
-    if len(probes) % 2:
-        finals.append(evolve(probes[-1]))
-    return goal.error_from(goal.logical_part(np.array(finals)))
+    for start, stop in itertools.pairwise(tlist):
+        solver.start(state, start + margin)
+        state = solver.step(stop - margin)
+    return state.full()
