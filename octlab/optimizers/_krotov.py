@@ -10,7 +10,7 @@ import numpy as np
 from octlab._checks import positive_number, shown
 from octlab.landscape.landscape import SteeredLandscape
 from octlab.landscape.settings import DEFAULT_STATES
-from octlab.optimizers import _step_size, stops
+from octlab.optimizers import step_size, stops
 from octlab.optimizers._krotov_sweeps import KrotovSweeps, Trial
 from octlab.optimizers._method import Method, Step
 from octlab.optimizers._optimizer import Optimizer
@@ -159,12 +159,11 @@ class _SequentialUpdate(Method):
             slopes.append(np.inf if trial is None else self._slope(old, trial))
             return None if slopes[-1] < stops.FLAT else trial
 
-        caution, age = old.memory.get("caution", _step_size.FIRST_CAUTION), old.memory.get("age", 0)
-        trial, caution = _step_size.choose(attempt, old.score.total, caution, int(age))
+        trial, memory = step_size.choose(attempt, old.score.total, old.memory)
         if trial is None:
             obstacle = stops.NO_GRADIENT if slopes[-1] < stops.FLAT else stops.NO_DESCENT
             return Step(replace(old, obstacle=obstacle), 1 + len(slopes), slopes[-1])
-        old = replace(old, memory={"caution": caution, "age": age + 1})
+        old = replace(old, memory=memory)
         return self._accepted(old, trial, 1 + len(slopes), self._slope(old, trial))
 
     def _slope(self, old: Snapshot, trial: Trial) -> float:

@@ -67,6 +67,47 @@ def test_the_default_keeps_up_with_a_tuned_lambda_a(model, settings, lambda_a):
     assert tuned.run(int(default.iteration / 1.5), goal=1e-2).reason == "iterations"
 
 
+def cnot():
+    """The chain of lesson 5."""
+    b = [qutip.expand_operator(qutip.destroy(2), [2, 2], k) for k in range(2)]
+    drives = [octlab.Drive(b[k] / 2, shapes.sin2(0, 10, amplitude=0.2 + 0.05 * k)) for k in (0, 1)]
+    return octlab.GateProblem(
+        0.25 * qutip.tensor(qutip.sigmaz(), qutip.sigmaz()),
+        drives,
+        np.linspace(0, 10, 101),
+        np.eye(4)[[0, 1, 3, 2]],
+        c_ops=[np.sqrt(2e-4) * b_k for b_k in b],
+    )
+
+
+# Each λₐ is the fastest of a series of halvings whose updates do not ring.
+@pytest.mark.parametrize(
+    ("problem", "settings", "lambda_a"),
+    [
+        (cnot, {"states": "full"}, 0.0625),
+        (cnot, {"states": "2d"}, 0.0625),
+        (cnot, {"states": "d+1"}, 0.0625),
+        (cnot, {"states": "3"}, 0.03125),
+        (cnot, {"states": "3", "weights": [20, 1, 1]}, 0.03125),
+        pytest.param(lambda: models.transmon(variant="figures"), {}, 0.67, marks=pytest.mark.slow),
+    ],
+)
+def test_the_default_spends_little_more_than_the_best_lambda_a(problem, settings, lambda_a):
+    default, tuned = (Krotov(problem(), lambda_a=each, **settings) for each in (None, lambda_a))
+    for opt in (default, tuned):
+        assert opt.run(200, goal=1e-2).reason == "goal"
+    assert default.history.propagations[-1] < 1.4 * tuned.history.propagations[-1]
+
+
+def test_longer_steps_are_tried_ever_more_rarely_and_one_at_a_time():
+    opt = Krotov(cnot(), states="3")
+    opt.run(70)
+    trials = np.diff(opt.history.propagations) // 3 - 1
+    assert {n: trials[n] for n in range(1, 70) if trials[n] > 1} == dict.fromkeys(
+        [4, 8, 16, 32, 64], 2
+    )
+
+
 def test_a_step_that_would_leave_a_spike_is_not_taken():
     opt = Krotov(models.rydberg(variant="figures"), states="2", weights=[10, 1])
     opt.run(60, progress=False)

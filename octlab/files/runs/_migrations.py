@@ -7,6 +7,7 @@ import numpy as np
 from octlab._checks import Array
 from octlab.files.runs._stored_data import Pool, encode, joined
 from octlab.optimizers.descent import PLAIN_PROJECTION
+from octlab.optimizers.step_size import PROBES_BY_TURNS
 
 
 def upgrade(header: dict[str, Any], arrays: dict[str, Array]) -> None:
@@ -24,6 +25,8 @@ def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> None:
         memory = {key: float(number) for key, number in state["numbers"].items()}
         if header["method"] == "Grape" and "revision" not in header:
             memory[PLAIN_PROJECTION] = 1.0
+        if header["method"] == "Krotov" and state["lambda_a"] is None:
+            memory[PROBES_BY_TURNS] = 1.0
         learnt = {key: tuple(vectors[k] for k in v) for key, v in state["vectors"].items()}
         weights = header["objectives"][state["objective"]]["weights"]
         state |= {"memory": encode(memory | learnt, data), "parameters": data.position(none)}

@@ -159,6 +159,30 @@ def test_a_bounded_run_without_a_revision_recomputes_the_iterations_that_it_had(
             np.testing.assert_allclose(opt.J_T, recorded[iteration], rtol=1e-7)
 
 
+def test_an_automatic_lambda_a_of_version_1_recomputes_the_iterations_that_it_had(tmp_path):
+    # Written by the first release. It keeps iterations 0, 6 (with other states) and 24 alone.
+    save(load(SAMPLES / "thinned_v1_krotov.npz"), tmp_path / "again.npz")
+    for opt in (load(SAMPLES / "thinned_v1_krotov.npz"), load(tmp_path / "again.npz")):
+        recorded = opt.history
+        opt.configure(lambda_a=None)
+        opt.rewind(7)
+        opt.run(17)
+        np.testing.assert_equal(opt.history.propagations, recorded.propagations)
+        for iteration in (23, 15, 5):
+            opt.rewind(iteration)
+            np.testing.assert_allclose(opt.J_T, recorded.J_T[iteration], rtol=1e-7)
+
+
+def test_other_settings_give_a_run_of_version_1_the_present_choice_of_lambda_a():
+    old = load(SAMPLES / "thinned_v1_krotov.npz")
+    old.rewind(0)
+    old.configure(states="3")
+    new = Krotov(old.problem, states="3")
+    for opt in (old, new):
+        opt.run(10)
+    np.testing.assert_allclose(old.history.J_T, new.history.J_T, rtol=1e-7)
+
+
 def test_the_present_format_has_a_sample():
     assert len(list(SAMPLES.glob(f"run_v{_archive.VERSION}_*.npz"))) == 2
 
