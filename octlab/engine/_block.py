@@ -64,7 +64,8 @@ class Block:
 
     def _work(self, blocks: int, sums: int) -> Work:
         if blocks > self._room[0] or sums > self._room[1]:
-            self._room = max(blocks, self._room[0]), max(sums, self._room[1])
+            # With some room to spare, or growing pulses would outgrow it at every iteration.
+            self._room = max(blocks, self._room[0]), max(sums + sums // 2, self._room[1])
             self._largest = _ket_sweeps.workspace(self._H, self._start, *self._room)
         # A series that goes round in as few sums as it needs stays in the cache.
         series, spare, stop = self._largest

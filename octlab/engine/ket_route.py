@@ -45,7 +45,7 @@ class KetRoute(Route):
 
         def result(returned: list[int]) -> Array:
             require_finished(returned)
-            self._amplitudes = self._bras @ np.hstack([block.kets() for block in self._blocks])
+            self._amplitudes = self._bras @ np.concatenate([b.kets() for b in self._blocks], axis=1)
             return self._amplitudes
 
         return Pending([block.forward(pulses, splits, keep) for block in self._blocks], result)

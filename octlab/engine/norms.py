@@ -40,6 +40,9 @@ def lowest_eigenvalue(matrix: sparse.csr_array) -> float:
 def _ranges(
     matrix: sparse.csr_array, coupled: sparse.csr_array, largest_exact: int
 ) -> tuple[Array, Array]:
+    if coupled.nnz == matrix.shape[0] ** 2 <= largest_exact**2:
+        ends = np.linalg.eigvalsh(matrix.toarray())
+        return np.full(len(ends), ends[0]), np.full(len(ends), ends[-1])
     is_real = coupled.dtype.kind != "c"
     count, block = connected_components(coupled if is_real else abs(coupled), directed=False)
     sizes, order = np.bincount(block), np.argsort(block, kind="stable")

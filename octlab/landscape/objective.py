@@ -185,5 +185,5 @@ class Point:
     def is_far_from(self, pulses: Array) -> bool:
         """Whether these pulses may need other substeps."""
         norms = self.objective.system.controls.norms
-        moved = np.linalg.norm((pulses - self.split_for) * norms)
-        return bool(moved > _RESPLIT_AFTER * np.linalg.norm(self.split_for * norms))
+        moved, size = (pulses - self.split_for) * norms, self.split_for * norms
+        return bool(np.vdot(moved, moved) > _RESPLIT_AFTER**2 * np.vdot(size, size))

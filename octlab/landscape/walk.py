@@ -32,7 +32,7 @@ class Walk:
 
     def visit(self, x: Array) -> Point:
         for known, place in (self._last, self._first):
-            if (x == place).all():
+            if x.tobytes() == place.tobytes():
                 return known
         last, pulses, parameters = self.point, self._space.pulses(x), self._space.parameters(x)
         splits, split_for = self._splits(last, pulses)

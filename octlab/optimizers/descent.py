@@ -143,7 +143,7 @@ class Descent(Method):
             if change < _DECREASE * promised < 0 and change < lowest:
                 # A longer trial that ends higher has crossed a ridge, such as a whole Rabi cycle.
                 lowest = 0.0 if PLAIN_PROJECTION in old.memory else change
-                best = walk.point, self.landscape.gradient(trial)
+                best = walk.point, walk.gradient(walk.point)
                 is_steep = np.vdot(best[1], trial - x) < _FLATTENING * promised
                 if not is_steep or length >= longest or too_long < math.inf:
                     break

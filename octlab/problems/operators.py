@@ -111,9 +111,13 @@ def operator(
         )
     if not sparse.issparse(matrix := sparse_if_square(name, value)):
         raise ValueError(f"{name} must be a square matrix, but had shape {matrix.shape}.")
-    if size is not None and (found := matrix.shape[0]) != size:
-        raise ValueError(f"{name} must be {size}×{size}{why}, but was {found}×{found}.")
+    require_size(name, matrix.shape[0], size, why)
     return matrix
+
+
+def require_size(name: str, found: int, size: int | None, why: str) -> None:
+    if size is not None and found != size:
+        raise ValueError(f"{name} must be {size}×{size}{why}, but was {found}×{found}.")
 
 
 def evaluated(value: Any) -> Any:
@@ -169,7 +173,9 @@ def unitary(name: str, value: Any, size: int, why: str) -> Array:
     for_a_state = "To reach a state, use StateProblem."
     if isinstance(value, qutip.Qobj) and value.isket and value.shape[0] > 1:
         raise ValueError(f"{name} must be a square matrix, but was a ket. {for_a_state}")
-    array = dense(name, operator(name, value, size, why))
+    is_square = isinstance(value, qutip.Qobj | np.ndarray) and value.shape == (size, size)
+    array = dense(name, value if is_square else operator(name, value, size, why)) + 0.0
+    array.flags.writeable = False
     if (gap := _unitary_gap(array)) > TOLERANCE:
         scale = np.linalg.norm(array) / math.sqrt(size)
         if scale and _unitary_gap(array / scale) < 0.01:

@@ -102,7 +102,8 @@ class System(Plant):
         named = [("drift", drift), *((f"c_ops[{k}]", A) for k, A in enumerate(c_ops)), *kets]
         for index, term in enumerate(terms):
             named.append((label := f"the operator of controls[{index}]", term.operator))
-            entries += operators.operator(label, term.operator, self.levels, ", like drift").nnz
+            operators.require_size(label, term.operator.shape[0], self.levels, ", like drift")
+            entries += term.operator.data.as_scipy().nnz
         memory.require_for_system(self.levels, entries, len(c_ops))
         self.subsystems = operators.subsystems(named, self.levels)
         self.tlist = samples.time_grid("tlist", tlist)

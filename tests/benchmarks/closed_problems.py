@@ -20,7 +20,7 @@ def cavity(levels=100):
     # From some guesses, the release's line search crosses a ridge at which the present one stops.
     # From this one both take the same steps, so that their times can be compared.
     drives = [
-        octlab.Drive(b / 2, shapes.flattop(0, 500, 50, amplitude=2 * MHz), name="qubit"),
+        octlab.Drive(b / 2, shapes.flattop(0, 500, 50, amplitude=1 * MHz), name="qubit"),
         octlab.Drive(a / 2, shapes.flattop(0, 500, 50, amplitude=1 * MHz), name="cavity"),
     ]
     cat = sum(qutip.coherent(photons, alpha, method="analytic") for alpha in (2j, -2j)).unit()
