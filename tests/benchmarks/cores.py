@@ -1,9 +1,7 @@
 """What a second core gains, by the clock on the wall.
 
-python -m tests.benchmarks.cores
+OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.cores
 """
-
-from tests.benchmarks import one_core  # isort: skip
 
 import os
 import time
@@ -51,8 +49,7 @@ def measure(prepare, threads):
 
 
 def main():
-    print(one_core.hardware())
-    print("\n| | one thread | two | ratio |\n| --- | --- | --- | --- |")
+    print("| | one thread | two | ratio |\n| --- | --- | --- | --- |")
     for label, prepare in CASES.items():
         (one, alone), (two, shared) = measure(prepare, 1), measure(prepare, 2)
         np.testing.assert_array_equal(alone, shared)
