@@ -33,13 +33,6 @@ METADATA = {
 }
 PEAK_MEMORY = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)"
 
-_OPEN = """async path => {
-    const panel = await jupyterapp.commands.execute("docmanager:open", {path});
-    await panel.context.ready;
-    await panel.sessionContext.ready;
-    window.octlabPanel = panel;
-}"""
-
 
 def fingerprint(cell: NotebookNode) -> str:
     return hashlib.sha256(cell.source.encode()).hexdigest()[:12]
@@ -89,8 +82,7 @@ def compact(png: bytes) -> str:
 def photograph(lab: Lab, notebook: NotebookNode, name: str, pages: Path | None) -> dict[str, str]:
     """Run the lesson in JupyterLab, and return a picture of each widget."""
     nbformat.write(notebook, lab.folder / name)
-    lab.page.evaluate(_OPEN, name)
-    lab.page.wait_for_function("octlabPanel.sessionContext.session?.kernel?.status === 'idle'")
+    lab.show(name)
     pictures: dict[str, str] = {}
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "code":

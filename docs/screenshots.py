@@ -112,6 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(makers)}; all by default")
     parser.add_argument("--theme", choices=["light", "dark"], default="light")
+    parser.add_argument("--window", default="1366x768", help="its size; by default 1366x768")
     parser.add_argument("--folder", type=Path, default=ROOT / "docs" / "images")
     parser.add_argument(
         "--cell",
@@ -132,11 +133,14 @@ def main() -> None:
     faults = []
     with tempfile.TemporaryDirectory() as home, jupyterlab(home) as lab:
         lab.set_theme(options.theme)
+        lab.resize(*map(int, options.window.split("x")))
         for path, make in jobs.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             size = path.write_bytes(make(lab))
             print(f"{path.name}: {size / 1000:.0f} kB")
             faults += [f"{path.name}: {fault}" for fault in {*lab.overflow(), *lab.console_errors}]
+            if excess := lab.out_of_sight(lab.widget()):
+                faults.append(f"{path.name}: {excess} px too tall for the window")
             if size > MOST_BYTES[path.suffix]:
                 faults.append(f"{path.name}: larger than {MOST_BYTES[path.suffix] // 1000} kB")
     if faults:

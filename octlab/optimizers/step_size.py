@@ -13,7 +13,7 @@ from octlab.optimizers._krotov_sweeps import Trial
 # rewinding must recompute the iterations that it had.
 PROBES_BY_TURNS = "probes_by_turns"
 
-_FIRST_CAUTION = 0.05
+FIRST_CAUTION = 0.05
 _MOST_TRIALS = 24
 
 # A step twice as long must lower J_T by this much more to be worth the rougher pulse.
@@ -34,7 +34,7 @@ def choose(
     `attempt(caution, rival)` runs one forward sweep.
     """
     by_turns, age = PROBES_BY_TURNS in memory, int(memory.get("age", 0))
-    caution = memory.get("caution", 0.1 if by_turns else _FIRST_CAUTION)
+    caution = memory.get("caution", 0.1 if by_turns else FIRST_CAUTION)
 
     def gain(trial: Trial | None) -> float:
         return 0.0 if trial is None else total - trial.score.total

@@ -4,7 +4,7 @@
     python -m tests.benchmarks.dashboard --seconds 10 --iterations 2000
 
 It measures the kernel's side, where every message is encoded but no browser draws it. It exits
-with an error if the transmon loses over a third of its rate or Pause takes over a second.
+with an error if the transmon loses over a fifth of its rate or Pause takes over a second.
 """
 
 from tests.benchmarks import one_core  # isort: skip
@@ -116,7 +116,7 @@ def main():
             f"longest {max(waits):.2f} s",
             flush=True,
         )
-        if cost > 1 / 3 or max(waits) > 1:
+        if cost > 1 / 5 or max(waits) > 1:
             missed.append(states)
     if missed:
         sys.exit(f"A target was missed with these states: {', '.join(missed)}.")

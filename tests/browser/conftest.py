@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.browser.harness import NoChromium, jupyterlab
+from tests.browser.harness import WINDOW, NoChromium, jupyterlab
 
 
 @pytest.fixture(scope="session")
@@ -21,5 +21,7 @@ def _window(tmp_path_factory):
 def lab(_window):
     """The shared JupyterLab window, in the light theme and with no notebook open."""
     _window.set_theme("light")
+    _window.resize(**WINDOW)
+    _window.set_round_trip(0)
     yield _window
     _window.close()

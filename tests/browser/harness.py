@@ -16,6 +16,25 @@ from playwright.sync_api import expect, sync_playwright
 # Generous, because a loaded machine is slow and nothing waits longer than it has to.
 PATIENCE = 120
 
+WINDOW = {"width": 1366, "height": 900}
+
+# Holds back what the page sends to a websocket and what it gets, in order, by `octlabDelay` ms.
+_SLOW_SOCKETS = """
+window.octlabDelay = 0;
+window.WebSocket = class extends WebSocket {
+    #queues = {};
+    #later(way, action) {
+        const due = new Promise(resolve => octlabDelay ? setTimeout(resolve, octlabDelay) : resolve());
+        this.#queues[way] = Promise.all([this.#queues[way], due]).then(action);
+    }
+    send(data) {
+        this.#later("out", () => this.readyState === this.OPEN && super.send(data));
+    }
+    set onmessage(handler) {
+        super.onmessage = event => this.#later("in", () => handler?.(event));
+    }
+};"""
+
 _USER_SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
@@ -42,7 +61,7 @@ _OVERFLOW = """() => {
         for (const node of widget.querySelectorAll(":not(svg *, .noUi-origin)")) {
             const box = node.getBoundingClientRect();
             const outside = box.right > frame.right + 1 || box.left < frame.left - 1;
-            const cut = node.matches("label, button, .widget-readout")
+            const cut = node.matches("label, button") && !node.closest(".octlab-slot")
                 && node.scrollWidth > node.clientWidth + 1;
             if (box.width && (outside || cut)) found.push(name(node));
         }
@@ -53,7 +72,7 @@ _OVERFLOW = """() => {
 _UNEXPLAINED = """controls => controls.filter(control => {
     const label = control.matches("button") ? control : control.querySelector("label");
     const tooltip = control.title || control.querySelector("[title]:not([title=''])");
-    return !(label?.innerText.trim() && tooltip);
+    return !(label?.textContent.trim() && tooltip && !/<\\w/.test(tooltip.title ?? tooltip));
 }).map(control => control.outerHTML)"""
 
 
@@ -89,14 +108,14 @@ def jupyterlab(home):
             flags = ["--disable-gpu", "--disable-quic"]
             browser = playwright.chromium.launch(executable_path=chromium, args=flags)
             try:
-                page = browser.new_page(viewport={"width": 1280, "height": 1400}, locale="en-GB")
+                page = browser.new_page(viewport=WINDOW, locale="en-GB")
                 yield Lab(page, url, Path(home) / "work")
             finally:
                 browser.close()
 
 
 class Lab:
-    """One 1280 px JupyterLab window with the file browser open, and one notebook at a time.
+    """One JupyterLab window with the file browser open, and one notebook at a time.
 
     Attributes:
         page: The Playwright page.
@@ -105,16 +124,32 @@ class Lab:
     """
 
     def __init__(self, page, url, folder):
-        self.page, self.folder, self.console_errors = page, folder, []
+        self.page, self.url, self.folder, self.console_errors = page, url, folder, []
         self._opened = 0
         expect.set_options(timeout=PATIENCE * 1000)
         page.set_default_timeout(PATIENCE * 1000)
         page.on("pageerror", lambda error: self.console_errors.append(error.stack or str(error)))
         page.on("console", self._log)
+        page.add_init_script(_SLOW_SOCKETS)
         page.goto(url)
-        page.wait_for_function("window.jupyterapp !== undefined")
-        page.evaluate("async () => { await jupyterapp.restored; }")
-        page.locator("#jupyterlab-splash").wait_for(state="detached")
+        self._await_start()
+
+    def reload(self):
+        """Save the notebook and reload the page. The kernel goes on."""
+        self.page.evaluate("async () => { await octlabPanel.context.save(); }")
+        self.page.goto(self.url)
+        self._await_start()
+        self.show(self._path)
+
+    def resize(self, width, height):
+        self.page.set_viewport_size({"width": width, "height": height})
+
+    def set_round_trip(self, milliseconds):
+        """Delay every message to and from the kernel, as a distant server would."""
+        self.page.evaluate("delay => { window.octlabDelay = delay; }", milliseconds / 2)
+
+    def command(self, name):
+        self.page.evaluate("async name => { await jupyterapp.commands.execute(name); }", name)
 
     def open(self, *cells):
         """Open a new notebook of these code cells in a new kernel, and run them."""
@@ -124,6 +159,13 @@ class Lab:
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / name)
+        self.show(name)
+        for index in range(len(cells)):
+            self.run_cell(index)
+
+    def show(self, name):
+        """Open a notebook of the working directory, and run nothing."""
+        self._path = name
         self.page.evaluate(
             """async path => {
                 const panel = await jupyterapp.commands.execute("docmanager:open", {path});
@@ -137,8 +179,6 @@ class Lab:
             "octlabPanel.sessionContext.session?.kernel?.status === 'idle'", polling=50
         )
         self.console_errors.clear()
-        for index in range(len(cells)):
-            self.run_cell(index)
 
     def run_cell(self, index):
         """Run a cell, or run it again, and fail if it raises."""
@@ -236,6 +276,23 @@ class Lab:
     def overflow(self):
         """Whatever scrolls sideways, sticks out of a widget or has its label cut short."""
         return self.page.evaluate(_OVERFLOW)
+
+    def out_of_sight(self, widget):
+        """By how many pixels a widget is taller than the part of the window that shows cells."""
+        return widget.evaluate(
+            """node => Math.max(0, node.querySelector(".octlab-body").offsetHeight
+                - node.closest(".jp-WindowedPanel-outer").clientHeight)"""
+        )
+
+    def type_into(self, label, text):
+        box = self.control(label).locator("input")
+        box.fill(text)
+        box.press("Enter")
+
+    def _await_start(self):
+        self.page.wait_for_function("window.jupyterapp !== undefined")
+        self.page.evaluate("async () => { await jupyterapp.restored; }")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
 
     def _request(self, code, expressions):
         return _succeeded(self.page.evaluate(_EXECUTE, [code, expressions]))

@@ -8,6 +8,7 @@ import numpy as np
 import qutip
 
 import octlab
+from octlab.widgets.parts.boxes import descendants as parts
 
 MARKUP = "<b>x</b>"
 
@@ -62,12 +63,6 @@ def text(part):
     return html.unescape(re.sub(r"<[^>]*>", "", part.value.replace("<sub>", "_")))
 
 
-def parts(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from parts(child)
-
-
 def control(widget, label):
     return next(
         part
@@ -84,6 +79,19 @@ def use(widget, label, value=None):
     else:
         control(widget, label).value = value
     widget.wait(60)
+
+
+def show(widget, name, slot=-1):
+    """Choose a view in one of a gallery's menus."""
+    menus = [part for part in parts(widget) if getattr(part, "description", "") == "Show"]
+    menus[slot].value = name
+    widget.wait(60)
+
+
+def type_into(widget, label, typed):
+    control(widget, label).box.value = typed
+    if hasattr(widget, "wait"):
+        widget.wait(60)
 
 
 def assert_markup_stays_text(widget):

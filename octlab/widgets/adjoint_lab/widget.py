@@ -6,7 +6,7 @@ import numpy as np
 from octlab import shapes, theory
 from octlab._checks import non_negative_number, one_of
 from octlab._palette import BLUE, ORANGE
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView
 from octlab.widgets.parts.charts.plots import LinePlot, Series
@@ -60,7 +60,7 @@ class AdjointLab(LabWidget):
         self._equation = controls.toggles(
             "dσ/dt =", "The equation that takes the co-state backward", _CHOICES, value=backward
         )
-        self._rate = controls.slider(
+        self._rate = fields.Slider(
             "Decay rate γ/ω", "The rate at which |1⟩ decays to |0⟩", decay_rate, 0, 1, 0.01
         )
         time = "time t (1/ω)"
@@ -69,9 +69,9 @@ class AdjointLab(LabWidget):
         self._matrices = MatrixView(size=112)
         self._verdict, self._numbers = ipw.HTML(), ipw.HTML()
         self._show(
-            controls.panel(controls.row(self._equation, self._rate)),
-            controls.columns(self._overlap, self._gradient),
-            controls.columns(self._matrices, self._numbers, widths=[590, 180]),
+            boxes.panel(boxes.row(self._equation, self._rate)),
+            boxes.columns(self._overlap, self._gradient),
+            boxes.columns(self._matrices, self._numbers, widths=[590, 180]),
             self._verdict,
             ipw.HTML(markup.note(_MODEL)),
         )

@@ -10,7 +10,7 @@ from octlab import theory
 from octlab._checks import Array, one_of
 from octlab._palette import GREY, ORANGE
 from octlab.widgets.channel_lab._presets import GATE_LABELS, GATES, PRESETS, WEIGHTS
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView, matrix_key
 from octlab.widgets.parts.charts.plots import BarChart
@@ -74,7 +74,7 @@ class ChannelLab(LabWidget):
             self._build_controls(),
             self._numbers,
             self._verdict,
-            controls.stack(*(row.box for row in self._rows), self._key),
+            boxes.stack(*(row.box for row in self._rows), self._key),
         )
         self._on_change(self._preset, lambda: self._load(self._preset.value))
         switches = [row.switch for row in self._rows]
@@ -141,13 +141,13 @@ class ChannelLab(LabWidget):
         )
         self._weights = controls.dropdown("Weights", "Of ρ₁, ρ₂ and ρ₃ in J_T", list(WEIGHTS))
         self._sliders = {
-            name: controls.slider(label, tooltip, 0, 0, 1, 0.01, label_width=78)
+            name: fields.Slider(label, tooltip, 0, 0, 1, 0.01, label_width=78)
             for name, (label, tooltip) in _SLIDERS.items()
         }
         sliders = list(self._sliders.values())
-        return controls.panel(
-            controls.row(self._preset, self._gate, self._towards, self._weights),
-            controls.columns(controls.stack(*sliders[:3]), controls.stack(*sliders[3:])),
+        return boxes.panel(
+            boxes.row(self._preset, self._gate, self._towards, self._weights),
+            boxes.columns(boxes.stack(*sliders[:3]), boxes.stack(*sliders[3:])),
         )
 
     def _load(self, name: str, gate: str | None = None) -> None:
@@ -206,14 +206,14 @@ class _StateRow:
 
     def __init__(self, name: str, role: str) -> None:
         self._name = name
-        self.switch = controls.checkbox(f"{name} {role}", f"Count {name} in J_dist and J_T", True)
+        self.switch = controls.switch(f"{name} {role}", f"Count {name} in J_dist and J_T", True)
         self.switch.add_class("octlab-heading")
         self.terms = ipw.HTML()
         self.matrices = MatrixView(size=92, key=False)
         self.spectra = BarChart("", "", "eigenvalue", y_limits=(0, 1), height=118)
         self.spectra.legend.layout.display = "none"
-        self.box = controls.columns(
-            controls.stack(self.switch, self.terms),
+        self.box = boxes.columns(
+            boxes.stack(self.switch, self.terms),
             self.matrices,
             self.spectra,
             widths=[160, 370, 220],

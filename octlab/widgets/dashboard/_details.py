@@ -1,52 +1,47 @@
-"""The Dashboard's lines about parameters, members, free phases and what is minimised."""
+"""The Dashboard's line about parameters, members, free phases, settings and what is minimised."""
 
-import ipywidgets as ipw
 import numpy as np
 
 from octlab._checks import Array
+from octlab.analysis.quantities.assessment import Assessment
 from octlab.landscape.objective import Objective
-from octlab.optimizers import Optimizer
+from octlab.optimizers import History
 from octlab.optimizers.snapshot import Snapshot
-from octlab.problems import Ensemble, GateProblem
+from octlab.problems import Ensemble, Problem
 from octlab.widgets.parts import markup
+from octlab.widgets.parts.charts.convergence import lettered_changes
 from octlab.widgets.parts.charts.populations import member_name
 
-_MOST_PARAMETERS, _MOST_ENTRIES = 12, 4
+_MOST_PARAMETERS, _MOST_ENTRIES, _MOST_CHANGES = 12, 4, 2
 
 
-class Details(ipw.HTML):
-    """Empty for a plain problem. `evaluate` costs as much as an error, and `draw` is quick."""
+def details(problem: Problem, state: Snapshot, history: History, found: Assessment | None) -> str:
+    """Empty for a plain run of a plain problem."""
+    changes = [
+        f"({letter}) from iteration {n}: {text}" for n, letter, text in lettered_changes(history)
+    ]
+    lines = {
+        "Parameters": _parameters(state),
+        **(_assessed(problem, found) if found else {}),
+        **_costs(state.objective),
+        "Changes": changes[-_MOST_CHANGES:],
+    }
+    return markup.facts({label: parts for label, parts in lines.items() if parts})
 
-    def __init__(self, opt: Optimizer) -> None:
-        super().__init__()
-        self._opt = opt
-        self._evaluated: Snapshot | None = None
-        self._found: dict[str, list[str]] = {}
 
-    def evaluate(self, state: Snapshot) -> None:
-        if self._evaluated and self._evaluated.pulses is state.pulses:
-            return
-        problem = self._opt.problem
-        if isinstance(problem, Ensemble):
-            errors = problem.errors(state.named_pulses)
-            self._found = {
-                f"Errors of {len(errors)} members": [
-                    f"{word} {markup.number(errors[k])} (member {member_name(problem, int(k))})"
-                    for word, k in (("worst", errors.argmax()), ("best", errors.argmin()))
-                ]
-            }
-        elif isinstance(problem, GateProblem) and problem.up_to:
-            turns = np.round(problem.phases(state.named_pulses) / np.pi, 3) + 0.0
-            angles = [f"{turn:.3f}π on qubit {k}" for k, turn in enumerate(turns, start=1)]
-            self._found = {"Free Z rotations": [angle.replace("-", "−") for angle in angles]}
-        self._evaluated = state
-
-    def draw(self, state: Snapshot) -> None:
-        found, at = self._found, self._evaluated
-        if at and at.pulses is not state.pulses:
-            found = {k: [*v, f"at iteration {at.iteration}"] for k, v in found.items()}
-        lines = {"Parameters": _parameters(state), **found, **_costs(state.objective)}
-        self.value = markup.facts({label: parts for label, parts in lines.items() if parts})
+def _assessed(problem: Problem, found: Assessment) -> dict[str, list[str]]:
+    if isinstance(problem, Ensemble):
+        errors = np.array([member.error for member in found.members])
+        return {
+            f"Errors of {len(errors)} members": [
+                f"{word} {markup.number(errors[k])} (member {member_name(problem, int(k))})"
+                for word, k in (("worst", errors.argmax()), ("best", errors.argmin()))
+            ]
+        }
+    if (angles := found.members[0].angles) is None:
+        return {}
+    parts = [f"{markup.turns(angle, 3)} on qubit {k}" for k, angle in enumerate(angles, start=1)]
+    return {"Free Z rotations": parts}
 
 
 def _parameters(state: Snapshot) -> list[str]:

@@ -13,8 +13,33 @@ from octlab.files.pulses.read_write import write_pulse
 from octlab.files.runs.save_load import keywords_to_load, save
 from octlab.optimizers import Optimizer
 from octlab.problems import Problem
+from octlab.widgets.parts import controls
 
 Name = str | os.PathLike[str]
+
+
+class Tools:
+    """The controls. Download appears once there are `files`."""
+
+    def __init__(self) -> None:
+        self.name = controls.text_box("File name", "No file is ever replaced", "run")
+        self.save = controls.button("Save run", "Write the whole run to a file", icon="save")
+        self.export = controls.button(
+            "Export pulse",
+            "Write the pulses on show as CSV, a file a control, in the problem's units. A drive's "
+            "Re and Im are I and Q in H = I(A + A†) + Q·i(A − A†). For A = a/2 that is "
+            "(Iσx − Qσy)/2, and the laboratory signal is I cos ωt − Q sin ωt",
+            icon="table",
+        )
+        self.download = controls.button("Download", "", icon="download")
+        self.download.layout.display = "none"
+        self.every = self.name, self.save, self.export, self.download
+        self.files: list[Path] = []
+
+    def offer(self, paths: list[Path]) -> None:
+        self.files = [path.absolute() for path in paths]
+        self.download.tooltip = f"Copy {', '.join(p.name for p in paths)} to your own computer"
+        self.download.layout.display = None
 
 
 def save_run(opt: Optimizer, name: Name) -> Path:

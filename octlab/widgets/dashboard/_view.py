@@ -1,20 +1,34 @@
 """The Dashboard's controls and plots, and how they are arranged."""
 
 import math
+from typing import NamedTuple
 
 import ipywidgets as ipw
 import numpy as np
 
+from octlab.analysis.quantities.assessment import Assessment, assess
 from octlab.optimizers import Optimizer
 from octlab.optimizers.snapshot import Snapshot
-from octlab.widgets.dashboard._details import Details
+from octlab.problems import Ensemble
+from octlab.widgets.dashboard._attempts import Attempts
+from octlab.widgets.dashboard._details import details
 from octlab.widgets.dashboard._settings import Settings
-from octlab.widgets.parts import controls, markup, naming
+from octlab.widgets.parts import boxes, colours, controls, fields, markup, naming
 from octlab.widgets.parts.charts.convergence import Convergence, cautions
+from octlab.widgets.parts.charts.gallery import Gallery
+from octlab.widgets.parts.charts.gate import GateView
+from octlab.widgets.parts.charts.plots import BarChart
 from octlab.widgets.parts.charts.populations import Populations
 from octlab.widgets.parts.charts.pulses import PulsePlots
+from octlab.widgets.parts.live.timeline import Timeline
 
 MOST_ITERATIONS = 1_000_000
+_LEAST_HEIGHT = 105
+
+
+class _Assessed(NamedTuple):
+    state: Snapshot
+    found: Assessment
 
 
 class DashboardView:
@@ -26,90 +40,80 @@ class DashboardView:
 
     def __init__(self, opt: Optimizer, iterations: int) -> None:
         self._opt, problem = opt, opt.problem
-        self.settings = Settings(opt)
-        self._error_name, self.details = naming.error_name(problem), Details(opt)
-        self.convergence = Convergence(opt.runner.present.objective, self._error_name, height=150)
-        self.populations = Populations(problem, height=150)
-        self.pulses = PulsePlots(problem, height=130)
+        self.settings, self._error_name = Settings(opt), naming.error_name(problem)
+        self.error, self.details = ipw.HTML().add_class("octlab-error-figure"), ipw.HTML()
+        self.convergence = Convergence(opt.runner.present.objective, _LEAST_HEIGHT)
+        self.populations = Populations(problem, _LEAST_HEIGHT)
+        self.pulses, self.gate = PulsePlots(problem, _LEAST_HEIGHT), GateView(problem)
+        self.members = BarChart("Members", "member", "error", height=_LEAST_HEIGHT)
+        self.attempts = Attempts(opt, self._error_name)
+        self.gallery = self._gallery()
         tooltip = "The most iterations that one press of Run does"
-        self.limit = controls.int_box("Limit", tooltip, iterations, 1, MOST_ITERATIONS)
-        self.limit.layout.flex = "0 0 112px"
-        self.scrubber = controls.int_slider(
-            "History", "Slide back to an earlier iteration. Run goes on from there", 0, 0, 0
-        )
-        self.name = controls.text_box("File name", "No file is ever replaced", "run")
-        self.save = controls.button("Save run", "Write the whole run to a file", icon="save")
-        self.export = controls.button(
-            "Export pulse",
-            "Write the pulses on show as CSV, a file a control, in the problem's units. A drive's "
-            "Re and Im are I and Q in H = I(A + A†) + Q·i(A − A†). For A = a/2 that is "
-            "(Iσx − Qσy)/2, and the laboratory signal is I cos ωt − Q sin ωt",
-            icon="download",
-        )
-        self.saved = ipw.HTML()
+        self.limit = fields.Number("Limit", tooltip, iterations, 1, MOST_ITERATIONS, whole=True)
+        tooltip = "Slide back to an earlier iteration. Run goes on from there"
+        self.scrubber = fields.Slider("History", tooltip, 0, 0, 0, 1)
         self.cautions: list[str] = []
         self._warned: tuple[object, list[str]] = None, []
-        self._last_error: tuple[int, float] | None = None
-        self._populations_at = 0
-        self._chosen: float | None = None
+        self._assessed: _Assessed | None = None
+        self._populations_at, self._is_held = 0, False
 
     def arranged(self, buttons: list[ipw.Widget], status: ipw.Widget) -> list[ipw.Widget]:
         return [
-            controls.panel(
-                controls.row(*buttons, self.limit, self.scrubber),
-                controls.row(*self.settings.changes, *self.populations.choices),
+            boxes.panel(
+                boxes.row(*buttons, self.limit, self.scrubber, self.attempts.menu),
+                boxes.row(*self.settings.changes, *self.populations.choices),
             ),
-            status,
+            boxes.row(self.error, status),
             self.details,
-            controls.columns(self.convergence.plot, self.populations.plot),
-            self.pulses,
-            self.convergence.notes,
-            controls.row(self.name, self.save, self.export, self.saved),
+            self.gallery,
         ]
 
     def evaluate_error(self, state: Snapshot, *, record: bool) -> None:
         try:
-            self._opt.runner.error(state, record=record)
-            self.details.evaluate(state)
+            if not (self._assessed and self._assessed.state.pulses is state.pulses):
+                self._assessed = _Assessed(state, assess(self._opt.problem, state.pulses))
+            self._opt.runner.error(state, record=record, found=self._assessed.found.error)
         except MemoryError as error:
             # A gate too large for its error to be computed can still be optimised.
             self.warn(state, [str(error)])
 
     def evaluate_populations(self, state: Snapshot) -> None:
-        self.populations.draw(state.pulses)
-        self._populations_at = state.iteration
+        if "Populations" in self.gallery.shown:
+            self.populations.draw(state.pulses)
+            self._populations_at = state.iteration
 
     def warn(self, state: Snapshot, warnings: list[str]) -> None:
         """Show warnings for as long as the states and weights of `state` are in use."""
         if warnings:
             self._warned = state.objective.logical, warnings
 
-    def draw(self, state: Snapshot, previous: Optimizer | None, running: bool) -> None:
-        runner, history = self._opt.runner, self._opt.history
+    def set_controls(self, state: Snapshot) -> None:
+        last = self._opt.iteration
+        self.scrubber.limits = 0, last
+        self.scrubber.show(min(state.iteration, last))
+        self.scrubber.set_ends(0, last)
+        self.settings.show(state, self._opt.runner.record(state).lambda_a)
+
+    def draw(self, timeline: Timeline) -> None:
+        state, runner, history = timeline.state, self._opt.runner, self._opt.history
         last = len(history) - 1
         shown = min(state.iteration, last)
-        self.scrubber.max = last
-        if shown == last:
-            self.scrubber.value = last
-        self.settings.show(state)
-        # A slider that moved by itself during a run could not be taken hold of.
-        chosen = self.settings.show_chosen(runner.record(state).lambda_a, slide=not running)
-        self._chosen = chosen if running else None
-        # Merely looking does not enter an error in the optimiser's record.
-        errors = history.error.copy()
-        errors[shown] = runner.known_error(state)
-        before = previous.history if previous else None
-        self.convergence.draw(history, errors, before, cursor=shown if shown < last else None)
-        self.pulses.draw(state.pulses)
-        self.details.draw(state)
-        is_behind = not self.populations.shows(state.pulses)
-        self.populations.plot.relabel(
-            title=self.populations.title + f" at iteration {self._populations_at}" * is_behind
-        )
-        known = np.flatnonzero(np.isfinite(history.error[: shown + 1]))
-        self._last_error = (known[-1], history.error[known[-1]]) if len(known) else None
+        self.attempts.update(timeline.attempts)
+        self._hold_scales(shown < last or bool(self.attempts.menu.value), timeline.attempts)
+        if "Convergence" in self.gallery.shown:
+            # Merely looking does not enter an error in the optimiser's record.
+            errors = history.error.copy()
+            errors[shown] = runner.known_error(state)
+            cursor = shown if shown < last else None
+            self.convergence.draw(history, errors, self.attempts.curves(), cursor)
+        self.pulses.draw(state.pulses, self.attempts.compared(), self.gallery.shown)
+        lag = None if self.populations.shows(state.pulses) else self._populations_at
+        self.populations.plot.relabel(aside=self.populations.aside(lag))
+        self._draw_assessment(state)
+        found = self._assessed.found if self._assessed else None
+        self.details.value = details(self._opt.problem, state, history, found)
         warned = self._warned[1] if self._warned[0] is state.objective.logical else []
-        rises = runner.faulty_rises(max(history.changes, default=0))
+        rises = runner.faulty_rises(timeline.last_remedy)
         self.cautions = warned + (
             cautions(state.objective, history, rises) if shown == last else []
         )
@@ -119,12 +123,44 @@ class DashboardView:
         parts = [f"Iteration {state.iteration}", value]
         if state.objective.penalties:
             parts.append(f"with penalties = {markup.number(state.score.total)}")
-        name, error = self._error_name, self._opt.runner.known_error(state)
-        if not math.isnan(error):
-            parts.append(f"{name} = {markup.number(error)}")
-        elif self._last_error:
-            at, error = self._last_error
-            parts.append(f"{name} = {markup.number(error)} (iteration {at})")
-        if self._chosen:
-            parts.append(f"λₐ = {markup.number(self._chosen)}")
         return " · ".join(parts)
+
+    def _gallery(self) -> Gallery:
+        views = {
+            self.gate.name: self.gate,
+            "Convergence": self.convergence.plot,
+            **self.pulses.plots,
+            "Populations": self.populations.plot,
+        }
+        if isinstance(self._opt.problem, Ensemble):
+            views["Members"] = self.members
+        views["Attempts"] = self.attempts.sheet
+        first = {"Members": 5} if "Members" in views else {self.gate.name: 4}
+        return Gallery(views, [first | {"Convergence": 5}, {"Pulse": 1, "Populations": 1}], [4, 5])
+
+    def _draw_assessment(self, state: Snapshot) -> None:
+        if self._assessed is None:
+            self.error.value = markup.large(math.nan, self._error_name)
+            return
+        at, found = self._assessed
+        lag = None if at.pulses is state.pulses else at.iteration
+        remark = "" if lag is None else f"at iteration {lag}"
+        self.error.value = markup.large(found.error, self._error_name, remark)
+        if self.gate.name in self.gallery.shown:
+            self.gate.draw(found, self.populations.member, self.populations.aside(lag))
+        if "Members" in self.gallery.shown:
+            errors = np.array([member.error for member in found.members])
+            names = [str(k) for k in range(len(errors))]
+            self.members.draw(names, {"": errors}, colours=[colours.ERROR])
+            self.members.relabel(aside=remark)
+
+    def _hold_scales(self, wanted: bool, attempts: list[Optimizer]) -> None:
+        """Whoever scrubs or compares should see the pulses change, and not the axes."""
+        if wanted == self._is_held:
+            return
+        self._is_held = self.convergence.plot.y.is_held = self.members.y.is_held = wanted
+        every = None
+        if wanted:
+            every = [snapshot.pulses for snapshot in self._opt.runner.kept().snapshots]
+            every += [attempt.runner.present.pulses for attempt in attempts]
+        self.pulses.hold(every)

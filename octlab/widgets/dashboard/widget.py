@@ -6,13 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from octlab._checks import Array, whole_number
 from octlab.optimizers import Optimizer, Stop
 from octlab.optimizers.snapshot import Snapshot
+from octlab.optimizers.stops import DIVERGED
 from octlab.widgets.dashboard import _saving
 from octlab.widgets.dashboard._view import MOST_ITERATIONS, DashboardView
 from octlab.widgets.parts import markup
-from octlab.widgets.parts.live.timeline import Timeline
+from octlab.widgets.parts.live.timeline import Timeline, is_bolder
 from octlab.widgets.parts.live.transport import (
     FRAME_SECONDS,
     RunningWidget,
@@ -21,8 +24,8 @@ from octlab.widgets.parts.live.transport import (
 )
 from octlab.widgets.parts.live.worker import Budget, paced
 
-# Of the time spent iterating. Together they slow a long run by 22 %.
-_SHARES = {"frame": 0.12, "error": 0.1, "populations": 0.06}
+# Of the time spent iterating. Together they slow a long run by a seventh.
+_SHARES = {"frame": 0.06, "error": 0.07, "populations": 0.035}
 
 # A small problem is soon done anyway, so it is followed more closely. Size is levels³ × intervals.
 _SMALL, _SMALL_SHARES = 1e7, {"frame": 0.3, "error": 0.4, "populations": 0.3}
@@ -63,13 +66,14 @@ class Dashboard(RunningWidget):
         view.populations.choose(initial)
         super().__init__(
             "What is the optimiser doing?",
-            "Press Run. Change a setting on the way, or slide back and take another path.",
+            "",
             [opt],
         )
         self._view, self._timeline, self._budget = view, Timeline(opt), Budget(_SHARES)
         self._done = 0
         self._notice: tuple[Snapshot | None, str, markup.Tone] = None, "", "info"
-        self._show(*view.arranged(self._buttons, self._status))
+        self._tools = _saving.Tools()
+        self._show(*view.arranged(self._buttons, self._status), tools=self._tools.every)
         self._connect(view)
         self._refresh()
         self._go_live()
@@ -83,6 +87,11 @@ class Dashboard(RunningWidget):
     def previous(self) -> Optimizer | None:
         """The run as it was before the last Reset, or before going on from an earlier iteration."""
         return self._timeline.previous
+
+    @property
+    def attempts(self) -> list[Optimizer]:
+        """Every run that has been `previous`, the earliest first. The widget numbers them from 1."""
+        return list(self._timeline.attempts)
 
     @property
     def pulses(self) -> dict[str, Array]:
@@ -99,8 +108,6 @@ class Dashboard(RunningWidget):
         """Stop any run and show an iteration, by default the last. Nothing is discarded."""
         self._now(partial(self._look_at, iteration))
         self._now(self._refresh)
-        with self._quietly():
-            self._view.scrubber.value = self._timeline.state.iteration
 
     def save(self, name: _saving.Name = "run") -> Path:
         """Save the run as `name.npz`, or under the next free name, and return the path."""
@@ -118,27 +125,39 @@ class Dashboard(RunningWidget):
     def _connect(self, view: DashboardView) -> None:
         for control, changes in view.settings.changes.items():
             self._on_change(control, partial(self._change, changes))
-        self._on_change(view.scrubber, self._scrub)
+        self._on_change(view.scrubber, lambda: self._scrub(view.scrubber.value))
+        view.convergence.plot.on_click(
+            "Click to go there",
+            lambda x: self._respond(partial(self._scrub, round(x)), view.scrubber),
+        )
+        self._on_change(view.gallery, lambda: self._later(self._repopulate, "choice"), "shown")
+        self._on_change(view.attempts.menu, lambda: self._later(self._draw, "draw"))
         for choice in view.populations.choices:
             self._on_change(choice, lambda: self._later(self._repopulate, "choice"))
-        self._on_click(view.save, lambda: self._later(partial(self._save, view.name.value)))
-        self._on_click(view.export, lambda: self._later(partial(self._export, view.name.value)))
+        tools = self._tools
+        self._on_click(tools.save, lambda: self._later(partial(self._save, tools.name.value)))
+        self._on_click(tools.export, lambda: self._later(partial(self._export, tools.name.value)))
+        self._on_click(tools.download, lambda: [self._companion.download(p) for p in tools.files])
 
     def _change(self, changes: Callable[[], dict[str, Any]]) -> None:
         self._later(partial(self._configure, changes()))
 
     def _configure(self, changes: dict[str, Any]) -> None:
+        before = self._timeline.state
         try:
             warned = self._timeline.configure(changes)
+            self._view.warn(state := self._timeline.state, warned)
+            has_diverged = self._notice[0] is before and before.obstacle == DIVERGED
+            if has_diverged and is_bolder(state, self._opt.runner.record(state).lambda_a):
+                self._notice = state, *self._notice[1:]
         finally:
-            with self._quietly():
-                self._view.settings.show(self._timeline.state, force=True)
-        self._view.warn(self._timeline.state, warned)
-        self._draw()
+            self._view.settings.forget()
+            self._draw()
+        if self._action.control is self._view.settings.states and np.ptp(before.objective.weights):
+            self._tell(f"The weights are equal again. They were for {before.objective.describe()}.")
         self._presence.tell_peers()
 
-    def _scrub(self) -> None:
-        wanted = self._view.scrubber.value
+    def _scrub(self, wanted: int) -> None:
         self._later(lambda: self._look_at(min(wanted, self._opt.iteration)), "scrub")
         self._later(self._refresh, "refresh")
 
@@ -155,12 +174,14 @@ class Dashboard(RunningWidget):
     def _save(self, name: _saving.Name) -> Path:
         path = _saving.save_run(self._opt, name)
         call = _saving.call_to_load(self._opt, path)
-        self._view.saved.value = markup.note(f"Saved. Open it with {call}.")
+        self._tools.offer([path])
+        self._tell(f"Saved. Open it with {call}.", "good")
         return path
 
     def _export(self, name: _saving.Name) -> list[Path]:
         paths = _saving.export_pulses(self._opt.problem, self.pulses, name)
-        self._view.saved.value = markup.note(f"Wrote {', '.join(map(str, paths))}.")
+        self._tools.offer(paths)
+        self._tell(f"Wrote {', '.join(map(str, paths))}.", "good")
         return paths
 
     def _prepare(self) -> None:
@@ -215,7 +236,9 @@ class Dashboard(RunningWidget):
 
     def _draw(self) -> None:
         with self._quietly():
-            self._view.draw(self._timeline.state, self._timeline.previous, self.running)
+            if not self._is_behind:
+                self._view.set_controls(self._timeline.state)
+            self._view.draw(self._timeline)
         self._show_status()
 
     def _describe(self) -> tuple[str, markup.Tone]:
@@ -224,6 +247,8 @@ class Dashboard(RunningWidget):
         activity = "Stopped" if at is state else self._activity(state.iteration)
         if state is not self._opt.runner.present and not self.running:
             activity = f"Run goes on from here, in place of the run to {self._opt.iteration}."
+        elif activity == "Ready":
+            activity += ". Press Run, and change a setting on the way."
         lines = [f"{self._view.figures(state)} · {activity}"]
         if at is state and tone == "info":
             lines[0] += f". {notice}"

@@ -10,7 +10,7 @@ from octlab.analysis.plots.pulses import control_colours
 from octlab.optimizers import Krotov, stops
 from octlab.optimizers.iteration_trace import require_traceable, trace_next_iteration
 from octlab.widgets.iteration_view._state_view import StateView, state_names
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.charts.plots import LinePlot, Series
 from octlab.widgets.parts.charts.pulses import on_intervals, quadratures, time_plot
 from octlab.widgets.parts.live.transport import FRAME_SECONDS
@@ -68,11 +68,11 @@ class IterationView(LiveWidget):
         onward = controls.button("Next iteration", tooltip, icon="forward")
         curve = [self._curve] if len(self._parts) > 1 else []
         self._show(
-            controls.panel(controls.row(play, pause, self._position, onward)),
+            boxes.panel(boxes.row(play, pause, self._position, onward)),
             self._status,
-            controls.columns(
-                controls.stack(controls.row(self._state, *curve), self._states),
-                controls.stack(self._pulse, self._shares),
+            boxes.columns(
+                boxes.stack(boxes.row(self._state, *curve), self._states),
+                boxes.stack(self._pulse, self._shares),
                 widths=[280, 460] if problem.dimension == 2 else [415, 370],
             ),
         )

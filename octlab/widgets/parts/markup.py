@@ -34,6 +34,11 @@ def number(value: float, digits: int = 3) -> str:
     return f"{mantissa}×{power_of_ten(int(exponent))}".replace("-", "−")
 
 
+def turns(angle: float, decimals: int) -> str:
+    """An angle in units of π."""
+    return f"{round(angle / math.pi, decimals) + 0.0:.{decimals}f}π".replace("-", "−")
+
+
 def message(plain: str, tone: Tone = "info") -> str:
     """A tinted line for a status, a verdict or an error."""
     role = "alert" if tone == "error" else "status"
@@ -42,6 +47,20 @@ def message(plain: str, tone: Tone = "info") -> str:
 
 def note(plain: str) -> str:
     return f'<div class="octlab-note">{text(plain)}</div>'
+
+
+def large(value: float, label: str, remark: str = "") -> str:
+    """The one figure that must be read from the back of the room."""
+    lines = "<br>".join(map(text, filter(None, [label, remark])))
+    figure = f'<b>{number(value)}</b><div class="octlab-note">{lines}</div>'
+    return f'<div class="octlab-large">{figure}</div>'
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """The first and the last column are for words, and the others for numbers."""
+    lines = ["".join(f"<th>{text(cell)}</th>" for cell in headings)]
+    lines += ["".join(f"<td>{text(cell)}</td>" for cell in row) for row in rows]
+    return f'<table class="octlab-table"><tr>{"</tr><tr>".join(lines)}</tr></table>'
 
 
 def readouts(values: Mapping[str, float | str]) -> str:
@@ -55,9 +74,9 @@ def pairs(values: Mapping[str, float | str]) -> str:
 
 
 def facts(lines: Mapping[str, Iterable[str]]) -> str:
-    """For each label a line of short phrases, which wraps between them."""
+    """Each label with its short phrases, which wrap between them."""
     rows = "".join(
-        f"{note(label)}<div>{' · '.join(f'<span>{text(part)}</span>' for part in parts)}</div>"
+        f"<div>{note(label)}{' · '.join(f'<span>{text(part)}</span>' for part in parts)}</div>"
         for label, parts in lines.items()
     )
     return f'<div class="octlab-facts">{rows}</div>' if rows else ""
@@ -66,7 +85,7 @@ def facts(lines: Mapping[str, Iterable[str]]) -> str:
 def legend(entries: Iterable[tuple[str, str, str]]) -> str:
     """A legend that wraps, from (label, colour, style); a style is a `Series`'s, or "bar"."""
     items = "".join(
-        f'<span><svg width="22" height="10">{_swatch(html.escape(colour), style)}</svg>'
+        f'<span><svg viewBox="0 0 22 10">{_swatch(html.escape(colour), style)}</svg>'
         f"{text(label)}</span>"
         for label, colour, style in entries
     )

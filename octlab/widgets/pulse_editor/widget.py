@@ -13,7 +13,7 @@ from octlab._checks import Array, finite_number, one_of, shown, whole_number
 from octlab.optimizers import Krotov, Optimizer
 from octlab.problems import Formula, Problem
 from octlab.widgets.dashboard.widget import Dashboard
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.charts.populations import Populations
 from octlab.widgets.parts.charts.pulses import quadratures
 from octlab.widgets.parts.live.presence import LIVE
@@ -143,7 +143,7 @@ class PulseEditor(LiveWidget):
         self._curve = controls.toggles("Curve", "The curve that has the dots", choices)
         last = len(self._values) - 1
         self._knot = controls.int_slider("Knot", "The dot that Value moves", last // 2, 0, last)
-        self._value = controls.slider(
+        self._value = fields.Slider(
             "Value", "Moves that dot, also by the arrow keys", 0, -1, 1, 0.01, readout_format=".4g"
         )
         queue = partial(self._later, self._hand_over, "hand over")
@@ -153,15 +153,15 @@ class PulseEditor(LiveWidget):
             self._button("Reset", "Put the dots back on the guess", "eraser", self.reset),
             self._button("Optimise", "Give this pulse to an optimiser as its guess", "play", queue),
         ]
-        self._scores, self._below = ipw.HTML().add_class("octlab-scores"), controls.stack()
+        self._scores, self._below = ipw.HTML().add_class("octlab-scores"), boxes.stack()
         self._knot.layout.flex, self._value.layout.flex = "1 1 150px", "3 1 220px"
         curve = [self._curve] if len(self._parts) > 1 else []
         self._show(
             self._scores,
-            controls.columns(self._plot.plot, self._populations.plot, widths=[440, 320]),
-            controls.panel(
-                controls.row(*curve, self._knot, self._value),
-                controls.row(*buttons, *self._populations.choices),
+            boxes.columns(self._plot.plot, self._populations.plot, widths=[440, 320]),
+            boxes.panel(
+                boxes.row(*curve, self._knot, self._value),
+                boxes.row(*buttons, *self._populations.choices),
             ),
             self._below.add_class("octlab-below"),
         )

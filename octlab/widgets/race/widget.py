@@ -8,7 +8,7 @@ import ipywidgets as ipw
 
 from octlab._checks import one_of, positive_number
 from octlab.optimizers import Optimizer
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.charts.convergence import error_series, log_limits, signed_series
 from octlab.widgets.parts.charts.plots import LinePlot
 from octlab.widgets.parts.live.transport import FRAME_SECONDS, RunningWidget, checked_pace
@@ -86,12 +86,12 @@ class Race(RunningWidget):
             plot.legend.layout.display = "none"
         self._table = ipw.HTML()
         self._show(
-            controls.panel(
-                controls.row(*self._buttons, self._limit, self._unit),
-                controls.row(self._axis),
+            boxes.panel(
+                boxes.row(*self._buttons, self._limit, self._unit),
+                boxes.row(self._axis),
             ),
             self._status,
-            controls.columns(self._errors, self._functionals),
+            boxes.columns(self._errors, self._functionals),
             self._table,
         )
         self._on_change(self._axis, lambda: self._later(self._draw, "draw"))

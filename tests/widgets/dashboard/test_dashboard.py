@@ -12,6 +12,7 @@ from tests.widgets.problems import (
     populations,
     qubit,
     qutrit,
+    show,
     text,
     transfer,
     use,
@@ -37,7 +38,7 @@ def test_creating_it_draws_the_guess_and_touches_nothing(capsys):
     assert (opt.iteration, dashboard.running, repr(dashboard)) == (0, False, "Dashboard()")
     assert np.isnan(opt.history.error).all()
     assert text(dashboard._status).startswith("Iteration 0 ")
-    assert dashboard._view.convergence.plot.drawn["gate error"].y == [opt.problem.error()]
+    assert dashboard._view.convergence.plot.drawn["error"].y == [opt.problem.error()]
     assert capsys.readouterr() == ("", "")
 
 
@@ -45,7 +46,7 @@ def test_a_run_gives_and_draws_the_numbers_of_a_plain_one():
     dashboard, expected = after(6), plain(6)
     curves = dashboard._view.convergence.plot.drawn
     assert curves["J_T"].y.tolist() == expected.history.J_T.tolist()
-    assert curves["gate error"].y[[0, -1]].tolist() == [expected.problem.error(), expected.error]
+    assert curves["error"].y[[0, -1]].tolist() == [expected.problem.error(), expected.error]
     assert dashboard.optimizer.history.error[-1] == expected.error
     pulse = dashboard._view.pulses.amplitude.drawn
     assert pulse["x"].y == pytest.approx(expected.pulses["x"] / MHz)
@@ -57,6 +58,9 @@ def test_a_drive_is_drawn_as_amplitude_phase_and_spectrum():
     problem = qutrit()
     dashboard = after(3, octlab.Grape(problem))
     pulse, plots = dashboard.pulses["drive"], dashboard._view.pulses
+    assert plots.phase.drawn == {}
+    show(dashboard, "Phase", slot=0)
+    show(dashboard, "Spectrum", slot=1)
     assert plots.amplitude.drawn["drive"].y == pytest.approx(abs(pulse))
     t, phase = plots.phase.drawn["drive guess"][1:3]
     known = np.isfinite(phase)
@@ -73,7 +77,7 @@ def test_populations_and_leakage_agree_with_qutip():
         use(dashboard, "Start in", label)
         curves = dashboard._view.populations.plot.drawn
         expected = populations(qutrit(), dashboard.pulses, qutip.Qobj(ket).unit())
-        finals = [curves[name].y[-1] for name in ("|0⟩", "|1⟩", "leakage")]
+        finals = [curves[name].y[-1] for name in ("|0⟩", "|1⟩", "|2⟩")]
         assert finals == pytest.approx(expected, abs=1e-4)
 
 
@@ -83,7 +87,7 @@ def test_a_state_problem_on_an_uneven_grid_with_markup_for_a_name():
     stairs = dashboard._view.pulses.amplitude.drawn["stokes"]
     assert np.unique(stairs.x) == pytest.approx(problem.tlist)
     assert stairs.y[::2] == pytest.approx(dashboard.pulses["stokes"])
-    assert "state error" in text(dashboard._status)
+    assert "state error" in text(dashboard._view.error)
     assert_markup_stays_text(dashboard)
     use(dashboard, "λₐ", 4.0)
     assert dashboard.optimizer.lambda_a == pytest.approx({"<b>x</b>": 2.0, "stokes": 8.0})
@@ -103,18 +107,16 @@ def test_each_change_of_settings_is_applied_and_marked():
         expected.step()
     assert dashboard.optimizer.history.J_T.tolist() == expected.history.J_T.tolist()
     assert dashboard._view.convergence.plot.rules == [(2, "a"), (3, "b"), (4, "c"), (5, "d")]
-    assert "(a) from iteration 2: 3 states, weighted 20:1:1" in text(
-        dashboard._view.convergence.notes
-    )
+    assert "(c) from iteration 4: 2d states, λₐ = 0.5" in text(dashboard._view.details)
     use(dashboard, "auto", False)
     assert dashboard.optimizer.lambda_a == pytest.approx(expected.history.lambda_a["x"][-1], 0.01)
 
 
-@pytest.mark.parametrize("typed", ["1:2", "a:b:c", "0:0:0", "1:nan:1", "-1 1 1"])
+@pytest.mark.parametrize("typed", ["1:2", "0,5", "1,5:1", "a:b:c", "0:0:0", "1:nan:1", "-1 1 1"])
 def test_bad_weights_show_an_error_and_change_nothing(typed):
     dashboard = after(1)
     use(dashboard, "Weights", typed)
-    assert "weights must be" in text(dashboard._error_display)
+    assert text(dashboard._error_display).lower().startswith("weights must be")
     assert dashboard.optimizer.weights == pytest.approx([1 / 3] * 3)
 
 
@@ -154,7 +156,7 @@ def test_reset_keeps_the_settings_and_the_old_run():
     dashboard.reset()
     opt = dashboard.optimizer
     assert (opt.iteration, opt.lambda_a, dashboard.previous.iteration) == (0, 2.0, 3)
-    assert len(dashboard._view.convergence.plot.drawn["J_T before"].y) == 4
+    assert len(dashboard._view.convergence.plot.drawn["attempt 1"].y) >= 2
 
 
 def test_pressing_run_twice_starts_one_run():
@@ -210,6 +212,8 @@ def test_a_diverging_run_stops_with_advice_and_can_go_on():
     use(dashboard, "λₐ", 1e-5)
     use(dashboard, "Run")
     assert "larger λₐ, or tick auto" in text(dashboard._status)
+    use(dashboard, "λₐ", 1e-6)
+    assert "larger λₐ" in text(dashboard._status)
     assert dashboard.pulses["x"].tolist() == kept.tolist()
     use(dashboard, "λₐ", 1.0)
     dashboard.step()
@@ -237,7 +241,7 @@ def test_an_exception_shows_and_the_run_so_far_is_kept():
 
     dashboard = Dashboard(Faulty(qubit()), pace=None)
     use(dashboard, "Run")
-    assert text(dashboard._error_display).startswith("RuntimeError: <i>broken</i>\nThat came from")
+    assert text(dashboard._error_display).startswith("This raised RuntimeError: <i>broken</i>\n")
     assert (dashboard.running, dashboard.optimizer.iteration) == (False, 2)
     with pytest.raises(RuntimeError, match="broken"):
         dashboard.step()
@@ -249,7 +253,7 @@ def test_saving_never_replaces_a_file(tmp_path, monkeypatch):
         (tmp_path / name).write_text("mine")
     dashboard = after(2)
     use(dashboard, "Save run")
-    assert "run-2.npz" in text(dashboard._view.saved)
+    assert "run-2.npz" in text(dashboard._error_display)
     assert octlab.load("run-2.npz").J_T == dashboard.optimizer.J_T
     dashboard.show(1)
     use(dashboard, "Export pulse")

@@ -17,6 +17,7 @@ from tests.widgets.problems import (
     parts,
     populations,
     qubit,
+    show,
     text,
     use,
 )
@@ -39,7 +40,7 @@ def test_every_button_gives_the_numbers_of_a_plain_run(make, tmp_path):
     dashboard, alone = after(3, opt := make()), make()
     alone.run(3, progress=False)
     assert opt.history.total.tolist() == alone.history.total.tolist()
-    assert f"= {number(alone.error)}" in text(dashboard._status)
+    assert text(dashboard._view.error).startswith(number(alone.error))
     use(dashboard, "History", 1)
     exported = [octlab.read_pulse(path)[1] for path in dashboard.export(tmp_path / "run")]
     assert np.array(exported) == pytest.approx(np.array(list(alone.pulses_at(1).values())))
@@ -63,7 +64,7 @@ def test_the_sum_with_the_penalties_falls_and_a_rise_of_J_T_is_no_fault(method):
     assert dashboard._view.cautions == []
     assert "Power with weight 5" in text(dashboard._view.details)
     use(dashboard, "Reset")
-    assert dashboard._view.convergence.plot.drawn["sum before"].y.tolist() == history.total.tolist()
+    assert dashboard._view.convergence.plot.drawn["attempt 1"].y[-1] == history.error[-1]
 
 
 def test_a_verdict_names_what_is_minimised():
@@ -103,7 +104,8 @@ def test_under_a_functional_the_weights_change_only_the_occupation():
 def test_an_ensemble_shows_its_mean_its_worst_member_and_the_chosen_one():
     dashboard = after(1, opt := Grape(ensemble := flips()))
     errors = ensemble.errors(opt.pulses)
-    assert f"mean gate error = {number(errors @ ensemble.weights)}" in text(dashboard._status)
+    assert text(dashboard._view.error) == f"{number(errors @ ensemble.weights)}mean gate error"
+    assert dashboard._view.members.drawn[""] == pytest.approx(errors)
     worst = f"worst {number(errors.max())} (member {errors.argmax()})"
     assert worst in text(dashboard._view.details)
     for member in (1, 2):
@@ -111,7 +113,7 @@ def test_an_ensemble_shows_its_mean_its_worst_member_and_the_chosen_one():
         plot = dashboard._view.populations.plot
         expected = populations(ensemble.problems[member], opt.pulses, qutip.fock_dm(2, 0))
         assert plot.drawn["|1⟩"].y[-1] == pytest.approx(expected[1], abs=1e-4)
-        assert text(plot.title) == f"Populations of member {member}"
+        assert text(plot.aside) == f"of member {member}"
     use(dashboard, "History", 0)
     assert f"worst {number(ensemble.errors().max())}" in text(dashboard._view.details)
 
@@ -147,7 +149,7 @@ def test_many_parameters_are_cut_short_and_their_names_stay_text():
 
 def test_a_gate_up_to_phases_says_so_and_gives_the_angles():
     dashboard = after(2, opt := Krotov(laboratory.cz()))
-    assert f"gate error up to phases = {number(opt.error)}" in text(dashboard._status)
+    assert text(dashboard._view.error) == f"{number(opt.error)}gate error up to phases"
     turn = opt.problem.phases(opt.pulses)[1] / np.pi
     assert f"{turn:.3f}π on qubit 2".replace("-", "−") in text(dashboard._view.details)
 
@@ -160,7 +162,8 @@ def test_the_population_of_a_target_subspace_ends_at_the_fidelity():
 
 
 def test_the_spectrum_marks_the_bandwidth():
-    curves = Dashboard(Grape(laboratory.banded()))._view.pulses.spectrum.drawn
+    show(dashboard := Dashboard(Grape(laboratory.banded())), "Spectrum")
+    curves = dashboard._view.pulses.spectrum.drawn
     assert np.unique(curves["drive bandwidth"].x) == pytest.approx([-300, 300])
 
 
@@ -181,5 +184,5 @@ def test_the_hint_after_saving_is_a_call_that_opens_the_run(tmp_path):
     dashboard = Dashboard(opt := octlab.Grape(problem, functional=excited))
     use(dashboard, "Step")
     dashboard.save(tmp_path / "run")
-    call = text(dashboard._view.saved).removeprefix("Saved. Open it with ").removesuffix(".")
+    call = text(dashboard._error_display).removeprefix("Saved. Open it with ").removesuffix(".")
     assert eval(call.replace("...", "ramp", 1).replace("...", "excited")).J_T == opt.J_T

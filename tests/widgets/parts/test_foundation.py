@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from octlab._palette import BLUE, GREEN, PURPLE, VERMILION
 from octlab.widgets.parts import controls as controls
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import fields, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView
 from octlab.widgets.parts.charts.plots import BarChart, LinePlot, Series
@@ -15,7 +14,7 @@ MARKUP, ESCAPED = "<b>x</b>", "&lt;b&gt;x&lt;/b&gt;"
 
 
 def test_an_error_in_a_handler_shows_as_text_until_the_next_action():
-    widget, slider = LabWidget("Why?", "Try."), controls.slider("a", "b", 0, 0, 1, 0.5)
+    widget, slider = LabWidget("Why?", "Try."), fields.Slider("a", "b", 0, 0, 1, 0.5)
 
     def handler():
         if slider.value == 1:
@@ -23,7 +22,7 @@ def test_an_error_in_a_handler_shows_as_text_until_the_next_action():
 
     widget._on_change(slider, handler)
     slider.value = 1
-    assert f"ValueError: {ESCAPED}" in widget._error_display.value
+    assert f"This raised ValueError: {ESCAPED}" in widget._error_display.value
     slider.value = 0
     assert widget._error_display.value == ""
     with widget._quietly():
@@ -118,9 +117,11 @@ def test_bars_have_their_heights():
     assert chart.x.axis.tick_labels == {"0": "a", "1": "b", "2": "c"}
 
 
-def test_a_discs_area_is_the_magnitude_and_its_colour_the_phase():
+def test_a_discs_area_is_the_magnitude_and_its_hand_and_shade_the_phase():
     view = MatrixView(size=400, key=False)
     view.draw({"M": [[1, 0.25j], [-0.25j, -0.04]], "nothing": [[0, np.nan], [np.inf, 0]]})
-    radii, colours = zip(*re.findall(r' r="(.*?)" fill="(.*?)"', view.value), strict=True)
+    radii, shades = zip(*re.findall(r' r="(.*?)".*?opacity="(.*?)%', view.value), strict=True)
     assert_allclose(np.array(radii, dtype=float) / float(radii[0]), [1, 0.5, 0.5, 0.2])
-    assert [colour.upper() for colour in colours] == [BLUE, GREEN, PURPLE, VERMILION]
+    assert shades == ("85", "42", "42", "0")
+    hands = np.array(re.findall(r'l(\S+) (\S+)" stroke-width', view.value), dtype=float)
+    assert np.sign(hands).tolist() == [[1, 0], [0, -1], [0, 1], [-1, 0]]

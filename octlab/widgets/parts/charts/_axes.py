@@ -27,11 +27,13 @@ class Axis:
         limits: The two ends in the data's units. An end that is `None` follows the data.
         whole: Whether ticks fall on whole numbers only.
         intervals: The most intervals between the ticks of a linear axis.
+        is_held: Whether it keeps all of its present range, and only ever grows.
     """
 
     def __init__(self, side: str, limits: Limits = FREE, *, log: bool = False) -> None:
         self.log, self.limits = log, limits
-        self.whole, self.intervals = False, 5
+        self.whole, self.intervals, self.is_held = False, 5, False
+        self._range = math.inf, -math.inf
         self._vertical = side == "left"
         self.scale = bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
         clearance = "-3px 0" if self._vertical else "0 2px"
@@ -51,6 +53,9 @@ class Axis:
         low, high = (data.min(), data.max()) if data.size else (0.0, 1.0)
         low = low if np.isnan(fixed_low) else fixed_low
         high = high if np.isnan(fixed_high) else fixed_high
+        if self.is_held:
+            low, high = min(low, self._range[0]), max(high, self._range[1])
+        self._range = low, high
         if high - low <= 1e-4 * (1 if self.log else max(abs(low), abs(high), 1 / _LARGEST)):
             room = 1.0 if self.whole else 0.1 if self.log else _a_tenth(high)
             low, high = low - room * (self._vertical and np.isnan(fixed_low)), high + room
@@ -65,6 +70,12 @@ class Axis:
         inside = {at: label for at, label in ticks.items() if low - slack <= at <= high + slack}
         margin = 0.03 * (high - low) * self._vertical
         self.show(low - margin, high + margin, inside)
+
+    def hold(self, values: Any = ()) -> None:
+        """From the next `fit` on, keep room for what is there now and for these values."""
+        placed, (low, high) = self.place(values), self._range
+        placed = placed[np.isfinite(placed)]
+        self.is_held, self._range = True, (placed.min(initial=low), placed.max(initial=high))
 
     def show(self, low: float, high: float, ticks: dict[float, str]) -> None:
         """Set the ends and the labelled ticks, all as positions on the scale."""

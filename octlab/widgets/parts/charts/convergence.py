@@ -2,61 +2,58 @@
 
 import string
 
-import ipywidgets as ipw
 import numpy as np
 
 from octlab._checks import Array
-from octlab._palette import BLUE, GREEN, GREY, VERMILION
 from octlab.landscape.objective import Objective
 from octlab.optimizers import History
 from octlab.optimizers.stops import PERFECT, describe_rises
-from octlab.widgets.parts import markup
 from octlab.widgets.parts.charts.plots import LinePlot, Series
+from octlab.widgets.parts.colours import ERROR, MINIMISED, REFERENCE
 
-_MOST_LISTED = 4
 _SHORTEST_AXIS = 5
 _MOST_DOTS = 25
 
 
 class Convergence:
-    """J_T, its sum with any penalties, and the error, on a log axis.
+    """J_T, its sum with any penalties, and the error of this and earlier attempts, on a log axis."""
 
-    `notes` lists the changes of settings marked on `plot`.
-    """
-
-    def __init__(self, objective: Objective, error_name: str, height: int) -> None:
-        self._value_name, self._error_name = objective.value_name, error_name
-        self._total_name, label = objective.total_name, f"{objective.symbol}, error"
+    def __init__(self, objective: Objective, height: int) -> None:
+        self._value_name, self._total_name = objective.value_name, objective.total_name
+        label = f"{objective.symbol}, error"
         self.plot = LinePlot("Convergence", "iteration", label, log_y=True, height=height)
         self.plot.x.whole = True
-        self.notes = ipw.HTML()
 
     def draw(
-        self, history: History, errors: Array, previous: History | None, cursor: int | None
+        self, history: History, errors: Array, attempts: dict[int, History], cursor: int | None
     ) -> None:
-        series = signed_series(self._value_name, history.iteration, history.J_T, BLUE)
-        colour, before = BLUE, f"{self._value_name} before"
+        series = signed_series(self._value_name, history.iteration, history.J_T, MINIMISED)
         if self._total_name != self._value_name:
-            colour, before = GREEN, "sum before"
-            series = (
-                signed_series(self._total_name, history.iteration, history.total, colour) + series
+            total = signed_series(self._total_name, history.iteration, history.total, MINIMISED)
+            series = [*total, series[0]._replace(style="dashed"), *series[1:]]
+        series += error_series("error", history.iteration, errors, ERROR)
+        earlier = [
+            error_series(f"attempt {n}", each.iteration, each.error, REFERENCE)[0]._replace(
+                is_listed=False, tag=f"#{n}"
             )
-        series += error_series(self._error_name, history.iteration, errors, VERMILION)
-        if previous is not None:
-            series.insert(0, Series(before, previous.iteration, previous.total, GREY, "dashed"))
-        changes = [
-            (n, string.ascii_lowercase[k % 26], text)
-            for k, (n, text) in enumerate(sorted(history.changes.items()))
+            for n, each in attempts.items()
         ]
-        rules = [(float(n), letter) for n, letter, _ in changes]
+        rules = [(float(n), letter) for n, letter, _ in lettered_changes(history)]
         if cursor is not None:
-            series.append(Series("", [cursor], [abs(history.total[cursor])], colour, "dots"))
+            series.append(Series("", [cursor], [errors[cursor]], ERROR, "dots"))
             rules.append((cursor, ""))
-        end = max(_SHORTEST_AXIS, len(history) - 1, len(previous or ()) - 1)
-        self.plot.x.limits, self.plot.y.limits = (0, end), log_limits(series)
-        self.plot.draw(series, rules=rules)
-        lines = [f"({letter}) from iteration {n}: {text}" for n, letter, text in changes]
-        self.notes.value = markup.note(". ".join(lines[-_MOST_LISTED:])) if lines else ""
+        end = max(_SHORTEST_AXIS, *(len(each) - 1 for each in (history, *attempts.values())))
+        self.plot.x.limits, self.plot.y.limits = (0, end), log_limits(series + earlier)
+        key = [("earlier", REFERENCE, "solid")] * bool(earlier)
+        self.plot.draw(earlier + series, rules=rules, key=key)
+
+
+def lettered_changes(history: History) -> list[tuple[int, str, str]]:
+    """The iteration, the letter and the words of each change of settings."""
+    return [
+        (n, string.ascii_lowercase[k % 26], text)
+        for k, (n, text) in enumerate(sorted(history.changes.items()))
+    ]
 
 
 def signed_series(label: str, x: Array, values: Array, colour: str) -> list[Series]:

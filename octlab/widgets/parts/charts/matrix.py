@@ -1,7 +1,7 @@
 """The one way that widgets draw a density matrix, or any other complex matrix.
 
-Each entry is a disc. Its area is the magnitude. Its colour is the phase, and so is its hand,
-which needs no colour vision and shows small angles better.
+Each entry is a disc. Its area is the magnitude, and its hand is the phase. As in a Hinton diagram,
+it is full for a positive entry and hollow for a negative one. That leaves the colours to the plots.
 """
 
 import html
@@ -12,11 +12,7 @@ import ipywidgets as ipw
 import numpy as np
 
 from octlab._checks import Array
-from octlab._palette import BLUE, GREEN, PURPLE, VERMILION
 from octlab.widgets.parts import markup
-
-# The colours of the phases 0, π/2, π, 3π/2 and 2π.
-_WHEEL = np.array([list(bytes.fromhex(c[1:])) for c in (BLUE, GREEN, VERMILION, PURPLE, BLUE)])
 
 
 class MatrixView(ipw.HTML):
@@ -54,7 +50,7 @@ class MatrixView(ipw.HTML):
 def matrix_figure(
     title: str, matrix: Array, *, scale: float, size: int, labels: Sequence[str] | None = None
 ) -> str:
-    """One matrix as HTML, `size` pixels wide without its labels."""
+    """One matrix as HTML, `size` pixels wide at the smallest type, without its labels."""
     n = len(matrix)
     cell = size / n
     longest = max(map(len, labels or [""]))
@@ -72,8 +68,8 @@ def matrix_figure(
         parts.append(_disc((j + 0.5) * cell, (i + 0.5) * cell, radii[i, j], matrix[i, j]))
     width, height = size + left + 1, size + top + 1
     return (
-        f'<figure class="octlab-matrix"><figcaption style="padding-left:{left}px">'
-        f'{markup.text(title)}</figcaption><svg width="{width}" role="img" '
+        f'<figure class="octlab-matrix"><figcaption style="padding-left:{left / 13:.1f}em">'
+        f'{markup.text(title)}</figcaption><svg style="width:{width / 13:.1f}em" role="img" '
         f'viewBox="{-left} {-top} {width} {height}" aria-label="{html.escape(title)}">'
         f"{''.join(parts)}</svg></figure>"
     )
@@ -81,25 +77,31 @@ def matrix_figure(
 
 def matrix_key(scale: float) -> str:
     """What the discs mean, for matrices drawn with this `scale`."""
+    area = f"area: magnitude (a full cell is {markup.number(scale, 2)})"
+    return f'<div class="octlab-legend"><span>{area}</span>{phase_key()}</div>'
+
+
+def phase_key() -> str:
     phases = "".join(
-        f'&ensp;<svg width="16" height="16">{_disc(8, 8, 7.5, value)}</svg>{name}'
+        f'<span><svg class="octlab-disc" viewBox="0 0 16 16">{_disc(8, 8, 7.5, value)}</svg>'
+        f"{name}</span>"
         for name, value in (("+", 1), ("+i", 1j), ("−", -1), ("−i", -1j))
     )
-    area = f"area: magnitude (a full cell is {markup.number(scale, 2)})"
-    return f'<div class="octlab-legend"><span>{area}</span><span>phase:{phases}</span></div>'
+    return f'<div class="octlab-legend">{phases}</div>'
 
 
 def _disc(x: float, y: float, radius: float, value: complex) -> str:
     phase = float(np.angle(value))
-    quarter, part = divmod(phase / (np.pi / 2) % 4, 1)
-    start = int(quarter) % 4
-    colour = bytes(round(c) for c in (1 - part) * _WHEEL[start] + part * _WHEEL[start + 1]).hex()
-    circle = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" fill="#{colour}"'
+    fullness = round(85 * (1 - abs(phase) / np.pi))
+    circle = (
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" fill="currentColor" '
+        f'fill-opacity="{fullness}%" stroke="currentColor" stroke-width="0.7">'
+        f"<title>{abs(value):.3f} at {markup.turns(phase, 3)}</title></circle>"
+    )
     if radius < 3.5:
-        return circle + "/>"
+        return circle
     dx, dy = radius * np.cos(phase), -radius * np.sin(phase)
     return (
-        f"{circle}><title>{value.real:.3f} {value.imag:+.3f}i</title></circle>"
-        f'<path d="M{x:.1f} {y:.1f}l{dx:.1f} {dy:.1f}" stroke="#fff" stroke-width="1.4" '
-        'pointer-events="none"/>'
+        f'{circle}<path d="M{x:.1f} {y:.1f}l{dx:.1f} {dy:.1f}" stroke-width="1.4" '
+        f'stroke="var(--octlab-{"paper" if fullness > 50 else "text"})" pointer-events="none"/>'
     )

@@ -1,57 +1,91 @@
 """Line plots and bar charts. Labels and legends are HTML, so they wrap and cover no data."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import bqplot as bq
 import ipywidgets as ipw
 import numpy as np
+from matplotlib.axes import Axes
 
 from octlab._checks import Array
 from octlab._palette import GREY, SERIES
 from octlab.widgets.parts import markup
 from octlab.widgets.parts.charts._axes import FREE, Axis, Limits
+from octlab.widgets.parts.charts._probe import Probe
+from octlab.widgets.parts.page import models
 
 _MOST_POINTS = 1200
+_SMALLEST_TYPE = 13  # pixels
 
 
 class Series(NamedTuple):
-    """One curve. It is left out of the legend if its label is empty."""
+    """One curve. Its label names it under the cursor, and in the legend if it `is_listed`."""
 
     label: str
     x: Any
     y: Any
     colour: str | None = None
-    style: Literal["solid", "dashed", "dotted", "dots"] = "solid"
+    style: str = "solid"  # or "dashed", "dotted" or "dots"
+    is_listed: bool = True
+    tag: str = ""  # a sign or two at its end
 
 
 class _Plot(ipw.Box):
+    """It takes what height there is, and at least `height` pixels at the smallest type."""
+
     def __init__(self, title: str, x_label: str, y_label: str, y: Axis, height: int) -> None:
         self.x, self.y = Axis("bottom"), y
-        y.intervals = 5 if height >= 130 else 3
+        y.intervals = 5 if height >= 130 else 4 if height >= 100 else 3
         self.figure = bq.Figure(
             axes=[self.x.axis, y.axis],
-            fig_margin={"top": 8, "bottom": 24, "left": 50, "right": 16},
+            fig_margin={"top": 6, "bottom": 21, "left": 36, "right": 14},
             padding_y=0,
             display_toolbar=False,
-            layout=ipw.Layout(width="100%", height=f"{height}px"),
+            layout=ipw.Layout(min_height=f"{height / _SMALLEST_TYPE:.1f}em"),
         )
-        self.title = ipw.HTML(markup.text(title)).add_class("octlab-heading")
-        self.x_label = ipw.HTML(markup.text(x_label)).add_class("octlab-x")
-        self.y_label = ipw.HTML(markup.text(y_label)).add_class("octlab-y")
+        self.title, self.aside = ipw.HTML().add_class("octlab-heading"), ipw.HTML()
+        self.x_label, self.y_label = (ipw.HTML().add_class(f"octlab-{axis}") for axis in "xy")
         self.legend = ipw.HTML().add_class("octlab-key")
-        super().__init__([self.title, self.y_label, self.figure, self.x_label, self.legend])
+        head = ipw.HBox([self.title, self.aside.add_class("octlab-note"), self.legend])
+        self._probe = Probe(figure=self.figure).add_class("octlab-layer")
+        self._texts: dict[str, str] = {}
+        parts = head.add_class("octlab-head"), self.y_label, self.figure, self.x_label, self._probe
+        super().__init__(parts)
         self.add_class("octlab-plot")
+        self.relabel(title=title, x=x_label, y=y_label)
 
     @property
     def scales(self) -> dict[str, bq.Scale]:
         """For marks of one's own. On a log axis they take logarithms; see `Axis.place`."""
         return {"x": self.x.scale, "y": self.y.scale}
 
-    def relabel(self, *, title: str | None = None, x: str | None = None) -> None:
-        for part, label in ((self.title, title), (self.x_label, x)):
-            if label is not None:
-                part.value = markup.text(label)
+    def relabel(self, **texts: str) -> None:
+        """Any of `title`, `x`, `y` and `aside`, a remark beside the title."""
+        parts = {"title": self.title, "x": self.x_label, "y": self.y_label, "aside": self.aside}
+        for name, text in texts.items():
+            parts[name].value, self._texts[name] = markup.text(text), text
+        self._probe.x_name = self._texts["x"]
+
+    def on_click(self, hint: str, handler: Callable[[float], object]) -> None:
+        """Call `handler(x)` at a click on the plot. The hint says so under the cursor."""
+        self._probe.hint = hint
+        self._probe.on_msg(lambda _, message, __: handler(message["x"]))
+
+    def _new_line(self, **traits: Any) -> bq.Lines:
+        # A widget whose models are closed may still be used from Python.
+        for scale in self.scales.values():
+            models.reopen(scale)
+        return bq.Lines(scales=self.scales, **traits)
+
+    def _sketch_frame(self, axes: Axes) -> None:
+        axes.set(title=self._texts["title"], xlabel=self._texts["x"], ylabel=self._texts["y"])
+        for side, axis in (("x", self.x), ("y", self.y)):
+            ticks = {float(at): label for at, label in axis.axis.tick_labels.items()}
+            axes.set(**{f"{side}ticks": [*ticks], f"{side}ticklabels": [*ticks.values()]})
+            axes.set(**{f"{side}lim": (axis.scale.min, axis.scale.max)})
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend()
 
     def _make_room_for_ticks(self) -> None:
         """The margin only grows, so that a live plot does not jitter."""
@@ -90,19 +124,22 @@ class LinePlot(_Plot):
         self._rule_lines = bq.Lines(
             scales=self.scales, colors=[GREY], stroke_width=1.5, line_style="dotted"
         )
-        self._rule_labels = bq.Label(
-            scales=self.scales,
-            colors=["var(--octlab-text)"],
-            default_size=11,
-            font_weight="normal",
-            x_offset=3,
-            y_offset=8,
-            apply_clip=False,
-        )
+        look = {"colors": ["var(--octlab-soft)"], "font_weight": "normal", "apply_clip": False}
+        self._rule_labels = bq.Label(scales=self.scales, x_offset=3, y_offset=8, **look)
+        self._tags = bq.Label(scales=self.scales, align="middle", y_offset=-9, **look)
         self.draw([])
 
-    def draw(self, series: Sequence[Series], *, rules: Sequence[tuple[float, str]] = ()) -> None:
-        """Replace the curves. `rules` are vertical lines (x, label); a label is a sign or two."""
+    def draw(
+        self,
+        series: Sequence[Series],
+        *,
+        rules: Sequence[tuple[float, str]] = (),
+        key: Sequence[tuple[str, str, str]] = (),
+    ) -> None:
+        """Replace the curves. `rules` are vertical lines (x, label); a label is a sign or two.
+
+        `key` has further entries of the legend, each a label, a colour and a style.
+        """
         series = [
             curve._replace(
                 x=np.array(curve.x, dtype=float),
@@ -116,14 +153,38 @@ class LinePlot(_Plot):
         self.y.fit(y for _, y in points)
         self._make_room_for_ticks()
         while len(self._lines) < len(series):
-            self._lines.append(bq.Lines(scales=self.scales, marker_size=30))
+            self._lines.append(self._new_line(marker_size=30))
         for line, curve, (x, y) in zip(self._lines, series, points, strict=False):
             _set_line(line, curve, x, y)
         self.drawn, self.rules = {curve.label: curve for curve in series}, list(rules)
-        self.figure.marks = [*self._rule_marks(), *self._lines[: len(series)], *self.extra_marks]
-        self.legend.value = markup.legend(
-            (curve.label, str(curve.colour), curve.style) for curve in series if curve.label
-        )
+        marks = [*self._lines[: len(series)], *self._tag_marks(series, points)]
+        self.figure.marks = [*self._rule_marks(), *marks, *self.extra_marks]
+        listed = [(c.label, str(c.colour), c.style) for c in series if c.label and c.is_listed]
+        self.legend.value = markup.legend([*listed, *key])
+        self._probe.is_whole, self._probe.is_log = self.x.whole, self.y.log
+
+    def sketch(self, axes: Axes) -> None:
+        """Draw the same with Matplotlib."""
+        for curve in self.drawn.values():
+            is_dots = curve.style == "dots" or len(curve.x) == 1
+            axes.plot(
+                *_thinned(self.x.place(curve.x), self.y.place(curve.y)),
+                color=_printed(str(curve.colour)),
+                label=curve.label * curve.is_listed,
+                **{"marker": ".", "linestyle": ""} if is_dots else {"linestyle": curve.style},
+            )
+        self._sketch_frame(axes)
+
+    def _tag_marks(self, series: list[Series], points: list[tuple[Array, Array]]) -> list[bq.Mark]:
+        ends = [
+            (x[shown[-1]], y[shown[-1]], curve.tag)
+            for curve, (x, y) in zip(series, points, strict=True)
+            if curve.tag and len(shown := np.flatnonzero(np.isfinite(y)))
+        ]
+        if ends:
+            with self._tags.hold_sync():
+                self._tags.x, self._tags.y, self._tags.text = map(list, zip(*ends, strict=True))
+        return [self._tags] if ends else []
 
     def _rule_marks(self) -> list[bq.Mark]:
         x = self.x.place([at for at, _ in self.rules])
@@ -174,19 +235,32 @@ class BarChart(_Plot):
         self._make_room_for_ticks()
         # Outlines instead of bq.Bars, which pads the shared scales by rules of its own.
         while len(self._bars) < len(tops):
-            self._bars.append(bq.Lines(scales=self.scales, fill="inside", stroke_width=0))
+            self._bars.append(self._new_line(fill="inside", stroke_width=0))
         width = 0.76 / max(len(tops), 1)
         paints = [colours[index % len(colours)] for index in range(len(tops))]
-        for index, (bars, top) in enumerate(zip(self._bars, tops, strict=False)):
+        for index, (bars, top, label) in enumerate(zip(self._bars, tops, heights, strict=False)):
             left = np.arange(len(groups)) - 0.38 + index * width
             with bars.hold_sync():
                 bars.x = (left[:, None] + width * np.array([0.04, 0.04, 0.96, 0.96])).ravel()
                 bars.y = np.outer(top, [0, 1, 1, 0]).ravel()
                 bars.colors = bars.fill_colors = [paints[index]]
+                bars.labels = [label or self._texts["y"]]
+        self._probe.is_whole, self._probe.groups = True, list(groups)
         self.figure.marks = self._bars[: len(tops)]
         self.legend.value = markup.legend(
             (label, paint, "bar") for label, paint in zip(heights, paints, strict=True) if label
         )
+
+    def sketch(self, axes: Axes) -> None:
+        """Draw the same with Matplotlib."""
+        for bars, label in zip(self.figure.marks, self.drawn, strict=False):
+            axes.fill(bars.x, bars.y, color=_printed(bars.colors[0]), label=label, linewidth=0)
+        self._sketch_frame(axes)
+
+
+def _printed(colour: str) -> str:
+    """A colour of the theme, as it is on paper."""
+    return colour if colour.startswith("#") else "black"
 
 
 def _set_line(line: bq.Lines, curve: Series, x: Array, y: Array) -> None:
@@ -199,7 +273,7 @@ def _set_line(line: bq.Lines, curve: Series, x: Array, y: Array) -> None:
     with line.hold_sync():
         line.x, line.y = x[keep], y[keep]
         line.apply_clip = not dots
-        line.colors = [curve.colour]
+        line.colors, line.labels = [curve.colour], [curve.label]
         line.marker = "circle" if dots else None
         line.stroke_width = 0 if dots else 2
         line.line_style = "solid" if dots else curve.style

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 
 from octlab._checks import Array, one_of
-from octlab._palette import GREY, WINE
-from octlab.analysis.quantities.dynamics import fullest, logical_labels, propagate
+from octlab.analysis.plots.axes import time_axis
+from octlab.analysis.quantities.dynamics import fullest, group_names, logical_labels, propagate
 from octlab.problems import Ensemble, GateProblem, Problem
 from octlab.problems.ensemble import members_of
-from octlab.widgets.parts import controls
+from octlab.widgets.parts import colours, controls
 from octlab.widgets.parts.charts.plots import Series
 from octlab.widgets.parts.charts.pulses import time_plot
 
 _MOST_CURVES = 6
+_VISIBLE = 0.005  # A logical state that never holds more than this has no curve.
 _SMOOTH_INTERVALS = 200
 _OWN, _SUPERPOSITION = "initial", "superposition"
 
@@ -23,11 +24,11 @@ class Populations:
 
     def __init__(self, problem: Problem, height: int) -> None:
         self._members, self._is_ensemble = members_of(problem), isinstance(problem, Ensemble)
-        tooltip = "Whose populations are drawn, counted as in ensemble.problems"
+        tooltip = "Whose gate and populations are drawn, counted as in ensemble.problems"
         options = [(member_name(problem, k), k) for k in range(len(self._members))]
         heaviest = int(problem.system.shares.argmax())
         self._member = controls.dropdown("Member", tooltip, options, value=heaviest)
-        self._member.layout.max_width = "200px"
+        self._member.layout.max_width = "13em"
         tooltip = "The initial state of the populations. It does not change the optimisation"
         if isinstance(self._members[0], GateProblem):
             tooltip += ". |+⟩ is the equal superposition of the logical states"
@@ -35,8 +36,19 @@ class Populations:
         self._member.observe(lambda _: self._offer_states(), "value")
         self.choices = [*[self._member] * self._is_ensemble, self._start]
         self.plot = time_plot(problem, "Populations", "population", height, y_limits=(0, 1))
-        self.title = "Populations"
+        self._time_scale, self._pens = time_axis(problem).scale, colours.Pens(problem)
+        # So that the groups have the same colours whichever state is chosen first.
+        self._pens.take(group_names(self._members[heaviest])[: len(self._pens)])
         self._drawn_for: tuple[Array | None, tuple[int, str] | None] = None, None
+
+    @property
+    def member(self) -> int:
+        return self._member.value
+
+    def aside(self, iteration: int | None = None) -> str:
+        """Whose curves are on show, and of which `iteration` if they lag."""
+        parts = f"of member {self.member}" * self._is_ensemble, f"at iteration {iteration}"
+        return " ".join(filter(None, parts[: 1 if iteration is None else 2]))
 
     def choose(self, initial: str | None) -> None:
         if initial is not None:
@@ -53,18 +65,18 @@ class Populations:
         problem = self._members[member]
         state = _initial_states(problem).get(initial)  # The menu may be changing just now.
         dynamics = propagate(problem, columns, state, _SMOOTH_INTERVALS)
-        curves, times = dynamics.logical_populations, dynamics.times
-        largest = fullest(curves, _MOST_CURVES)
-        series = [Series(ket(label), times, curve) for label, curve in largest.items()]
-        if others := [curve for label, curve in curves.items() if label not in largest]:
-            series.append(Series("others", times, np.sum(others, axis=0), GREY, "dotted"))
-        if len(curves) < problem.dimension:
-            series.append(Series("leakage", times, dynamics.leakage, GREY, "dashed"))
+        curves = dynamics.logical_populations
+        occupied = {ket(label): p for label, p in curves.items() if p.max() > _VISIBLE}
+        groups = dynamics.group_populations
         if (goal := problem.system.members[0].goal).is_subspace:
-            inside = dynamics.expect(goal.target)
-            series.append(Series("target subspace", times, inside, WINE, "dashed"))
+            groups = groups | {"target subspace": dynamics.expect(goal.target)}
+        groups = fullest(groups, len(self._pens) // 2)
+        largest = fullest(occupied, min(_MOST_CURVES, len(self._pens) - len(groups)))
+        pens, times = self._pens.take(largest | groups), dynamics.times * self._time_scale
+        series = [Series(label, times, p, *pens[label]) for label, p in (largest | groups).items()]
+        if others := [curve for label, curve in occupied.items() if label not in largest]:
+            series.append(Series("others", times, np.sum(others, axis=0), colours.REFERENCE))
         self.plot.draw(series)
-        self.title = "Populations" + f" of member {member}" * self._is_ensemble
         self._drawn_for = columns, chosen
 
     def _chosen(self) -> tuple[int, str]:

@@ -1,23 +1,22 @@
 """Pulses as curves: amplitude, phase and spectrum, or one real quadrature at a time."""
 
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-import ipywidgets as ipw
 import numpy as np
 
 from octlab import analysis
 from octlab._checks import Array
-from octlab._palette import GREY
 from octlab.analysis.plots import axes
-from octlab.analysis.plots.pulses import control_colours
 from octlab.problems import Drive, Problem
-from octlab.widgets.parts import controls, markup
+from octlab.widgets.parts import colours
 from octlab.widgets.parts.charts.plots import LinePlot, Series
 
 _Curves = dict[str, tuple[Array, Array]]  # x and y, by the control's name
 
 _MOST_STAIRS = 120
 _DECADES = 3
+_SPECTRA_SAMPLED = 16
 
 # Parts of the peak below which a phase means nothing, and a spectrum is cropped.
 _FAINT_PULSE, _FAINT_SPECTRUM = 0.03, 0.01
@@ -45,28 +44,35 @@ def quadratures(problem: Problem) -> list[Quadrature]:
 
 
 def on_intervals(problem: Problem, values: Array) -> tuple[Array, Array]:
-    """The x and y of one value an interval: a staircase, unless its steps are too fine to see."""
-    tlist = problem.tlist
+    """The x and y of one value an interval: a staircase, unless its steps are too fine to see.
+
+    x is in the unit of a `time_plot`.
+    """
+    tlist, scale = problem.tlist, axes.time_axis(problem).scale
     if np.diff(tlist).max() > np.ptp(tlist) / _MOST_STAIRS:
-        return np.repeat(tlist, 2)[1:-1], np.repeat(values, 2)
-    return problem.midpoints, values
+        return scale * np.repeat(tlist, 2)[1:-1], np.repeat(values, 2)
+    return scale * problem.midpoints, values
 
 
 def time_plot(problem: Problem, title: str, y_label: str, height: int, **more: Any) -> LinePlot:
-    label, span = axes.time_axis(problem).label, (float(problem.tlist[0]), float(problem.tlist[-1]))
-    return LinePlot(title, label, y_label, x_limits=span, height=height, **more)
+    axis = axes.time_axis(problem)
+    span = float(axis.scale * problem.tlist[0]), float(axis.scale * problem.tlist[-1])
+    return LinePlot(title, axis.label, y_label, x_limits=span, height=height, **more)
 
 
-class PulsePlots(ipw.VBox):
-    """Amplitude, phase and spectrum against the guess. Real controls keep their sign instead."""
+class PulsePlots:
+    """Amplitude, phase and spectrum against the guess. Real controls keep their sign instead.
+
+    Attributes:
+        plots: Those that apply, by name.
+    """
 
     def __init__(self, problem: Problem, height: int) -> None:
-        self._problem, self._colours = problem, control_colours(problem)
+        self._problem, self._colours = problem, colours.of_controls(problem)
         self._drives = [part.name for part in quadratures(problem) if part.imaginary]
         self._rate = axes.pulse_axis(problem, modulus=True)
         self._frequency = axes.frequency_axis(problem)
-        title = "Amplitude" if self._drives else "Pulse"
-        self.amplitude = time_plot(problem, title, self._rate.label, height)
+        self.amplitude = time_plot(problem, "Pulse", self._rate.label, height)
         if len(self._drives) == len(self._colours):
             # Or a pulse that stays near its bound would look as if it were switched off and on.
             self.amplitude.y.limits = 0, None
@@ -74,57 +80,76 @@ class PulsePlots(ipw.VBox):
         self.spectrum = LinePlot(
             "Spectrum", self._frequency.label, axes.SPECTRUM.label, log_y=True, height=height
         )
-        plots = [self.amplitude, *([self.phase] if self._drives else []), self.spectrum]
-        for plot in plots:
-            plot.legend.layout.display = "none"
-        key = [(name, colour, "solid") for name, colour in self._colours.items()]
+        self.plots = {"Pulse": self.amplitude, "Phase": self.phase, "Spectrum": self.spectrum}
+        if not self._drives:
+            del self.plots["Phase"]
         terms = problem.system.controls.terms
         self._bandwidths = {str(term.name): term.bandwidth for term in terms if term.bandwidth}
-        key += [
-            ("guess", GREY, "dotted"),
-            *[("bandwidth", GREY, "dashed")] * bool(self._bandwidths),
-        ]
-        legend = ipw.HTML(markup.legend(key))
-        super().__init__([controls.columns(*plots, widths=[230] * len(plots)), legend])
-        self._guess_spectrum = analysis.spectrum(problem)
-        self._drawn_for: Array | None = None
+        self._drawn_for: dict[str, tuple[Array, Array]] = {}
 
-    def draw(self, columns: Array) -> None:
-        if columns is self._drawn_for:
+    def draw(self, columns: Array, other: tuple[str, Array], names: Collection[str]) -> None:
+        """Those plots that are named. `other` is the label and the pulses to compare with."""
+        for name in set(self.plots).intersection(names):
+            before = self._drawn_for.get(name, (None, None))
+            if before[0] is not columns or before[1] is not other[1]:
+                self._drawn_for[name] = columns, other[1]
+                both = [self._problem.system.controls.to_pulses(c) for c in (columns, other[1])]
+                if name == "Spectrum":
+                    self._draw_spectra(both, other[0])
+                else:
+                    curves = map(self._amplitudes if name == "Pulse" else self._phases, both)
+                    self._draw_pair(self.plots[name], list(curves), other[0])
+
+    def hold(self, every: Sequence[Array] | None) -> None:
+        """Keep the scales still, with room for all of these pulses. `None` lets them go."""
+        scales = self.amplitude.y, self.spectrum.x, self.spectrum.y
+        if every is None:
+            self._drawn_for = {}
+            for axis in scales:
+                axis.is_held = False
             return
-        self._drawn_for, problem = columns, self._problem
-        pulses, guess = problem.system.controls.to_pulses(columns), problem.guess
-        self.amplitude.draw(self._paired(self._amplitudes(guess), self._amplitudes(pulses)))
-        if self._drives:
-            self.phase.draw(self._paired(self._phases(guess), self._phases(pulses)))
-        omega, magnitudes = analysis.spectrum(problem, pulses=pulses)
-        both = self._guess_spectrum.magnitudes, magnitudes
-        curves = [curve for each in both for curve in each.values()]
-        shown, peak = self._band(omega, curves), float(np.max(curves)) or 1.0
-        floor = 10 ** (np.ceil(np.log10(peak)) - _DECADES)
-        self.spectrum.y.limits = floor, None
+        for pulses in map(self._problem.system.controls.to_pulses, every):
+            heights = [abs(p) if name in self._drives else p for name, p in pulses.items()]
+            self.amplitude.y.hold(self._rate.scale * np.array([np.min(heights), np.max(heights)]))
+        for columns in every[:: len(every) // _SPECTRA_SAMPLED + 1]:
+            x, _, levels = self._spectra([self._problem.system.controls.to_pulses(columns)])
+            self.spectrum.x.hold(x[[0, -1]])
+            self.spectrum.y.hold(levels)
+
+    def _spectra(
+        self, several: list[dict[str, Array]]
+    ) -> tuple[Array, list[_Curves], tuple[float, float]]:
+        """The frequencies worth showing, the curves, and the floor and the peak of them all."""
+        spectra = [analysis.spectrum(self._problem, pulses=pulses) for pulses in several]
+        curves = [curve for each in spectra for curve in each.magnitudes.values()]
+        shown, peak = self._band(omega := spectra[0][0], curves), float(np.max(curves)) or 1.0
         x = omega[shown] * self._frequency.scale
-        spectra = self._paired(*({k: (x, y[shown]) for k, y in m.items()} for m in both))
-        self.spectrum.draw(spectra + self._edges(floor, peak))
+        cut = [{name: (x, y[shown]) for name, y in each.magnitudes.items()} for each in spectra]
+        return x, cut, (10 ** (np.ceil(np.log10(peak)) - _DECADES), peak)
+
+    def _draw_spectra(self, both: list[dict[str, Array]], label: str) -> None:
+        _, curves, (floor, peak) = self._spectra(both)
+        self.spectrum.y.limits = floor, None
+        self._draw_pair(self.spectrum, curves, label, self._edges(floor, peak))
 
     def _edges(self, floor: float, peak: float) -> list[Series]:
-        """Those of each control's band, in its colour unless all controls have the same."""
-        series, is_shared = [], len(set(map(self._bandwidths.get, self._colours))) == 1
+        """Those of each control's band, in its colour."""
+        series = []
         for name, width in self._bandwidths.items():
             edges = width * self._frequency.scale * np.array([-1, 1] if self._drives else [1])
             x, y = np.repeat(edges, 3), np.tile([floor, peak, np.nan], len(edges))
-            series.append(
-                Series(
-                    f"{name} bandwidth", x, y, GREY if is_shared else self._colours[name], "dashed"
-                )
-            )
+            series.append(Series(f"{name} bandwidth", x, y, self._colours[name], "dashed"))
         return series
 
-    def _paired(self, guess: _Curves, now: _Curves) -> list[Series]:
-        return [
-            *(Series(name, *xy, self._colours[name]) for name, xy in now.items()),
-            *(Series(f"{name} guess", *xy, GREY, "dotted") for name, xy in guess.items()),
+    def _draw_pair(
+        self, plot: LinePlot, both: list[_Curves], label: str, more: Sequence[Series] = ()
+    ) -> None:
+        grey = colours.REFERENCE
+        series = [
+            *(Series(f"{k} {label}", *xy, grey, "dotted", False) for k, xy in both[1].items()),
+            *(Series(name, *xy, self._colours[name]) for name, xy in both[0].items()),
         ]
+        plot.draw([*series, *more], key=[(label, grey, "dotted")])
 
     def _amplitudes(self, pulses: dict[str, Array]) -> _Curves:
         heights = {name: abs(p) if name in self._drives else p for name, p in pulses.items()}

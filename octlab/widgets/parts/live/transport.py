@@ -4,13 +4,11 @@ import threading
 import time
 from collections.abc import Sequence
 
-import ipywidgets as ipw
-
 from octlab import _interrupts
 from octlab._checks import positive_number, shown
 from octlab.optimizers import Optimizer
 from octlab.optimizers.snapshot import Snapshot
-from octlab.widgets.parts import markup
+from octlab.widgets.parts import controls, markup
 from octlab.widgets.parts.live.widget import LiveWidget
 from octlab.widgets.parts.live.worker import Job
 
@@ -45,7 +43,7 @@ class RunningWidget(LiveWidget):
             ),
             self._button("Reset", "Go back to the guess", "undo", self._ask_to_start_over),
         ]
-        self._status = ipw.HTML().add_class("octlab-status")
+        self._status = controls.Status()
         self._status_lock = threading.Lock()
         self._is_pausing = False
         self._seen: list[Snapshot] = []  # one an optimiser, as `_complete` last found them
@@ -88,7 +86,7 @@ class RunningWidget(LiveWidget):
 
     def _begin(self) -> None:
         if not self.running:
-            with self._reporting_errors():
+            with self._reporting_errors(self._buttons[0]):
                 self._presence.take_over()
                 self._prepare()
                 self._keep_doing(self._tick)
@@ -150,7 +148,8 @@ class RunningWidget(LiveWidget):
 
     def _show_status(self) -> None:
         with self._status_lock:
-            self._status.value = markup.message(*self._describe())
+            self._status.say(*self._describe())
+            controls.show_activity(*self._buttons[:2], is_running=self.running)
 
     def _prepare(self) -> None:
         """Get ready to run."""

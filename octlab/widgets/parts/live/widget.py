@@ -1,6 +1,5 @@
 """A widget that works in the background, and keeps in step with the notebook around it."""
 
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ from octlab import _interrupts
 from octlab._checks import positive_number
 from octlab.optimizers import Optimizer
 from octlab.widgets.parts.base import LabWidget
-from octlab.widgets.parts.live.presence import LIVE, Presence, running_cell
+from octlab.widgets.parts.live.presence import LIVE, Presence
 from octlab.widgets.parts.live.worker import Job, Worker
 
 
@@ -20,15 +19,14 @@ class LiveWidget(LabWidget):
     """
 
     def __init__(self, question: str, caption: str, optimizers: Sequence[Optimizer] = ()) -> None:
-        self._worker, self._thread_flags = Worker(), threading.local()
+        self._worker = Worker()
+        self._request: Job | None = None  # the last that a control made, until it is taken up
         self._cancellation = _interrupts.Cancellation()
         runners = [opt.runner for opt in optimizers]
         self._presence = Presence(
-            runners, self._worker, self._is_iterating, self._halt, self._follow, self._retire
+            runners, self._worker, self._is_iterating, self._halt, self._catch_up, self._retire
         )
         super().__init__(question, caption)
-        self._view_count = 0
-        self.observe(lambda change: None if change.new else self._retire(), "_view_count")
 
     def wait(self, seconds: float | None = None) -> None:
         """Wait until the widget has finished what it is doing. Ctrl-C pauses it.
@@ -49,19 +47,6 @@ class LiveWidget(LabWidget):
         if LIVE.pop(id(self), None) is not None:
             self._retire()
         super().close()
-
-    def _repr_mimebundle_(self, **keywords: Any) -> Any:
-        self._presence.cells.add(running_cell())
-        return super()._repr_mimebundle_(**keywords)
-
-    # For each thread, so that the worker's updates never swallow what a student does meanwhile.
-    @property
-    def _muted(self) -> bool:
-        return getattr(self._thread_flags, "muted", False)
-
-    @_muted.setter
-    def _muted(self, muted: bool) -> None:
-        self._thread_flags.muted = muted
 
     def _go_live(self) -> None:
         """Join the notebook's other widgets. A subclass calls this once it is built."""
@@ -89,11 +74,24 @@ class LiveWidget(LabWidget):
 
         return watched
 
+    def _wake(self) -> None:
+        super()._wake()
+        self._catch_up()
+
+    def _review(self) -> None:
+        if not self._lifetime.is_over:
+            self._catch_up()
+        elif self.comm is not None:
+            self._later(super()._review, "review")
+
+    def _catch_up(self) -> None:
+        if self.comm is not None and not self._lifetime.is_over:
+            self._follow()
+
     def _follow(self) -> None:
         """Called, on any thread, when something else may have moved an optimiser."""
 
     def _retire(self) -> None:
-        """The widget's output is gone, or is about to be replaced."""
         self._halt()
         self._let_rest()
 
@@ -101,14 +99,23 @@ class LiveWidget(LabWidget):
         for runner in self._presence.runners:
             self._later(runner.rest, runner)
 
+    @property
+    def _is_behind(self) -> bool:
+        """Whether the controls say something newer than the widget knows. If so, leave them be."""
+        return self._request is not None
+
     def _is_iterating(self) -> bool:
         return False
 
     def _later(self, job: Job, key: object = None) -> None:
         def reporting() -> None:
-            with self._reporting_errors():
+            if self._request is reporting:
+                self._request = None
+            with self._reporting_errors(control):
                 job()
 
+        if (control := self._action.control) and not self._worker.is_current:
+            self._request = reporting
         self._worker.submit(reporting, key)
 
     def _now(self, job: Job) -> Any:

@@ -23,6 +23,12 @@ class Worker:
         self._waiting: dict[object, tuple[Job, Future[Any]]] = {}
         self._lock, self._idle = threading.RLock(), threading.Event()
         self._idle.set()
+        self._thread: threading.Thread | None = None
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the caller is one of its jobs."""
+        return threading.current_thread() is self._thread
 
     def submit(self, job: Job, key: object = None) -> "Future[Any]":
         """Queue a job. It takes over from a waiting one with the same `key`."""
@@ -49,7 +55,8 @@ class Worker:
     def _wake(self) -> None:
         if self._idle.is_set():
             self._idle.clear()
-            threading.Thread(target=self._work, name="octlab widget", daemon=True).start()
+            self._thread = threading.Thread(target=self._work, name="octlab widget", daemon=True)
+            self._thread.start()
 
     def _work(self) -> None:
         while True:

@@ -1,0 +1,94 @@
+// How long a new widget is kept in sight while its parts arrive, in milliseconds.
+const SETTLING = 4000;
+
+const place = (cell) => Number(cell.dataset.windowedListIndex);
+
+// Shift+Enter scrolls to the next cell, and so past the top of a tall output.
+function keepInSight(frame, signal) {
+  const cell = frame.closest(".jp-Cell");
+  const watcher = new ResizeObserver(() => {
+    const active = cell?.closest(".jp-Notebook")?.querySelector(".jp-Cell.jp-mod-active");
+    if (!active || ![0, 1].includes(place(active) - place(cell))) return;
+    const room = cell.closest(".jp-WindowedPanel-outer")?.clientHeight ?? innerHeight;
+    frame.scrollIntoView({ block: frame.offsetHeight > room ? "start" : "nearest" });
+  });
+  const stop = () => watcher.disconnect();
+  watcher.observe(frame);
+  setTimeout(stop, SETTLING);
+  for (const kind of ["wheel", "pointerdown", "keydown", "touchstart"]) {
+    addEventListener(kind, stop, { signal, capture: true, passive: true, once: true });
+  }
+}
+
+// Using a widget selects its cell, so Shift+Enter would run that again and replace the widget.
+function goOnAtShiftEnter(frame, signal) {
+  const options = { signal, capture: true };
+  let isInUse = false;
+  addEventListener("pointerdown", ({ target }) => (isInUse = frame.contains(target)), options);
+  addEventListener("focusin", ({ target }) => {
+    isInUse = frame.contains(target) || (isInUse && target.contains(frame));
+  }, options);
+  addEventListener("keydown", (event) => {
+    const cell = frame.closest(".jp-Cell");
+    const isPlain = !(event.ctrlKey || event.metaKey || event.altKey);
+    if (!(isInUse && cell && event.key === "Enter" && event.shiftKey && isPlain)) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    isInUse = false;
+    cell.focus({ preventScroll: true });
+    const down = { key: "ArrowDown", code: "ArrowDown", keyCode: 40 };
+    cell.dispatchEvent(new KeyboardEvent("keydown", { ...down, bubbles: true, cancelable: true }));
+  }, options);
+}
+
+// ipywidgets writes the kernel's text into a box even while someone is typing there.
+function protectTyping(frame, signal) {
+  const options = { signal, capture: true };
+  const { get, set } = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value");
+  const held = new WeakMap();
+  frame.addEventListener("input", ({ target }) => {
+    if (target.type !== "text") return;
+    const hold = (text) => held.set(target, text);
+    Object.defineProperty(target, "value", { get, set: hold, configurable: true });
+  }, options);
+  for (const kind of ["change", "focusout"]) {
+    frame.addEventListener(kind, ({ target }) => {
+      if (target.type !== "text") return;
+      delete target.value;
+      if (kind === "focusout" && held.has(target)) set.call(target, held.get(target));
+      held.delete(target);
+    }, options);
+  }
+}
+
+function download({ name }, [content]) {
+  const link = Object.assign(element("a", ""), { download: name });
+  link.href = URL.createObjectURL(new Blob([content]));
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+export default () => {
+  let views = 0;
+  return {
+    initialize({ model }) {
+      model.on("msg:custom", (message, buffers) => views && download(message, buffers));
+    },
+    render({ model, el }) {
+      model.send({ views: ++views });
+      const end = whileShown(el, (signal) => {
+        const frame = el.closest(".octlab");
+        for (const duty of [keepInSight, goOnAtShiftEnter, protectTyping]) duty(frame, signal);
+      });
+      return () => {
+        end();
+        views -= 1;
+        try {
+          model.send({ views });
+        } catch {
+          // The kernel has gone, and the widget with it.
+        }
+      };
+    },
+  };
+};
