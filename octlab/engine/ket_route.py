@@ -41,11 +41,12 @@ class KetRoute(Route):
         return cargo.operator is None and _PAIRING_COST * 2 * (pairs + levels) * a * b < densities
 
     def amplitudes(self, pulses: Array, splits: int, keep: bool = False) -> Pending[Array]:
-        """ends†·U(T)·starts."""
+        """ends†·U(T)·starts. It leaves U(T)·starts in `final_kets`."""
 
         def result(returned: list[int]) -> Array:
             require_finished(returned)
-            self._amplitudes = self._bras @ np.concatenate([b.kets() for b in self._blocks], axis=1)
+            self.final_kets = np.concatenate([block.kets() for block in self._blocks], axis=1)
+            self._amplitudes = self._bras @ self.final_kets
             return self._amplitudes
 
         return Pending([block.forward(pulses, splits, keep) for block in self._blocks], result)

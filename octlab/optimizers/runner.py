@@ -71,10 +71,15 @@ class Runner:
         pulses, error = self._evaluated
         return error if pulses is snapshot.pulses else self.record(snapshot).error
 
-    def error(self, snapshot: Snapshot, *, record: bool = True) -> float:
-        """With `record`, the error of the present snapshot goes into the history."""
+    def error(
+        self, snapshot: Snapshot, *, record: bool = True, found: float | None = None
+    ) -> float:
+        """With `record`, the error of the present snapshot goes into the history.
+
+        `found` is the snapshot's error if the caller has it already, and spares a propagation.
+        """
         if math.isnan(error := self.known_error(snapshot)):
-            error = self.problem.system.error(snapshot.pulses)
+            error = self.problem.system.error(snapshot.pulses) if found is None else found
             self._evaluated = snapshot.pulses, error
         if record:
             with self._lock:

@@ -108,9 +108,8 @@ class Gate(Goal):
 
     def error_of(self, amplitudes: Array) -> float:
         d, overlaps = len(self.target), (self.target.conj() * amplitudes).sum(axis=1)
-        if self.has_free_phases:
-            angles = _phases.best_angles(np.outer(overlaps, overlaps.conj()))
-            overlaps = overlaps * _phases.rotation(angles).conj()
+        if isinstance(self, GateUpToPhases):
+            overlaps = overlaps * _phases.rotation(self.angles_of(amplitudes)).conj()
         kept = np.vdot(amplitudes, amplitudes).real
         return max(0.0, float(1 - (abs(overlaps.sum()) ** 2 + kept) / (d * (d + 1))))
 
@@ -123,9 +122,16 @@ class GateUpToPhases(Gate):
         ideals = self.scaled_ideals(logical)
         return _phases.best_angles(np.einsum("s,sab,sab->ab", weights, ideals.conj(), finals))
 
+    def angles_of(self, amplitudes: Array) -> Array:
+        """The angles that make the error of a closed system least."""
+        overlaps = (self.target.conj() * amplitudes).sum(axis=1)
+        return _phases.best_angles(np.outer(overlaps, overlaps.conj()))
+
+    def rotated(self, angles: Array) -> Gate:
+        return Gate(self.basis, _phases.rotation(angles)[:, None] * self.target, self.subsystems)
+
     def nearest(self, logical: Array, finals: Array, weights: Array) -> Gate:
-        rotation = _phases.rotation(self.angles(logical, finals, weights))
-        return Gate(self.basis, rotation[:, None] * self.target, self.subsystems)
+        return self.rotated(self.angles(logical, finals, weights))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import copy
 import numbers
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import qutip
@@ -19,6 +19,13 @@ from octlab.problems import _superoperators, operators, samples
 from octlab.problems._control_set import ControlSet, listed_controls
 from octlab.problems._goals import Goal
 from octlab.problems.operators import Sparse
+
+
+class Ending(NamedTuple):
+    """The error of some pulses, and the states at T from which it was found."""
+
+    error: float
+    states: Array  # closed: the kets U·starts, as columns. Open: the probes' logical parts
 
 
 class Plant:
@@ -48,11 +55,11 @@ class Plant:
         return sum(s * quantity(m) for s, m in zip(self.shares.tolist(), self.members, strict=True))
 
     def error(self, pulses: Array) -> float:
-        return self.mean(lambda member: member.own_error(pulses))
+        return self.mean(lambda member: member.ending(pulses).error)
 
     def rough_error(self, pulses: Array, splits: int) -> float:
         """From a single sweep, whose accuracy is not checked."""
-        return self.mean(lambda member: member.own_error(pulses, splits))
+        return self.mean(lambda member: member.ending(pulses, splits).error)
 
     def largest_turn(self, pulses: Array) -> float:
         return max(member.propagator.largest_turn(pulses) for member in self.members)
@@ -131,14 +138,17 @@ class System(Plant):
         """The logical part at T of these logical states, or of the probes, to well within 1e-5."""
         return accuracy.finals(self.propagator, self.goal.cargo(logical), pulses)
 
-    def own_error(self, pulses: Array, splits: int | None = None) -> float:
+    def ending(self, pulses: Array, splits: int | None = None) -> Ending:
         propagator, goal = self.propagator, self.goal
         if propagator.is_closed:
             kets = KetRoute(propagator, Cargo(goal.starts, np.zeros(0), goal.ends))
-            return goal.error_of(kets.amplitudes(pulses, propagator.fewest_splits(pulses)).finish())
+            amplitudes = kets.amplitudes(pulses, propagator.fewest_splits(pulses)).finish()
+            return Ending(goal.error_of(amplitudes), kets.final_kets)
         if splits is None:
-            return goal.error_from(self.finals(pulses))
-        return goal.error_from(DensityRoute(propagator, goal.cargo()).finals(pulses, splits))
+            finals = self.finals(pulses)
+        else:
+            finals = DensityRoute(propagator, goal.cargo()).finals(pulses, splits)
+        return Ending(goal.error_from(finals), finals)
 
     def _check_speed(self) -> None:
         turned = self.propagator.total_phase(self.controls.guess)
