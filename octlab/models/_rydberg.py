@@ -41,7 +41,7 @@ def rydberg(
     """A CPHASE gate between two atoms with the levels 0, 1, i and r.
 
     The drive `"red"` is Ω/2 |0⟩⟨i| + h.c. and `"blue"` is Ω/2 |i⟩⟨r| + h.c., each on both
-    atoms. The level i decays to 0.
+    atoms. The level i decays to 0. The `groups` are the levels with an atom in r, and in i.
 
     Args:
         variant: `"printed"` or `"figures"`.
@@ -85,6 +85,8 @@ def rydberg(
     )
     drift = left + right - finite_number("interaction", interaction) * ket("rr").proj()
     decay = rate("lifetime", lifetime)
+    labels = [first + second for first in _LEVELS for second in _LEVELS]
+    groups = {"|r⟩": "r", "|i⟩, decays" if decay else "|i⟩": "i"}
     return GateProblem(
         drift + values["ir_shift"] * ket("ir").proj(),
         [drive("red", "0", "i"), drive("blue", "i", "r")],
@@ -93,6 +95,7 @@ def rydberg(
         c_ops=on_each(np.sqrt(decay) * level["0"] * level["i"].dag()) if decay else (),
         basis=[ket(label) for label in ("00", "01", "10", "11")],
         name=f"Rydberg {'CPHASE' if target is None else 'gate'} ({variant})",
-        labels=[first + second for first in _LEVELS for second in _LEVELS],
+        labels=labels,
+        groups={name: [pair for pair in labels if atom in pair] for name, atom in groups.items()},
         time_unit="ns",
     )

@@ -65,6 +65,7 @@ def transmon(
 
     The drive, named `"drive"`, is Ω/2 (b₁ + κb₂) + h.c., and qubit 1 is the left factor. Level i
     decays at the rate i/T₁ and dephases at √i/T₂*, each through a jump operator of its own.
+    The `groups` are the levels in which the more excited transmon is in 2, and above 2.
 
     Args:
         variant: `"printed"` or `"figures"`.
@@ -118,6 +119,8 @@ def transmon(
     frame = np.diag(np.exp(1j * p["omega_d"] * duration * np.array([0, 1, 1, 2])))
     guess = shapes.flattop(0, duration, rise, amplitude=amplitude)
     shape = shapes.flattop(0, duration, rise)
+    highest = np.indices((levels, levels)).max(axis=0).ravel()
+    groups = {"|2⟩": highest == 2, "above |2⟩": highest > 2}
     return GateProblem(
         drift,
         [Drive((b_1 + p["kappa"] * b_2) / 2, guess, name="drive", shape=shape, bound=bound)],
@@ -126,5 +129,6 @@ def transmon(
         c_ops=jumps,
         basis=[qutip.basis([levels, levels], [i, j]) for i in (0, 1) for j in (0, 1)],
         name=f"transmon {'√iSWAP' if target is None else 'gate'} ({variant})",
+        groups={name: np.flatnonzero(has) for name, has in groups.items() if has.any()},
         time_unit="ns",
     )

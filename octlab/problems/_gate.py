@@ -34,6 +34,8 @@ class GateProblem(Problem):
             qubit. `error` is then the least over these, and `phases` gives their angles.
         name: A title for summaries.
         labels: A name for each level.
+        groups: Levels whose populations are shown as one curve: a dict from the curve's name to a
+            list of labels or indices. Groups may overlap.
         time_unit: The unit of `tlist`, for the labels of axes.
 
     Examples:
@@ -58,11 +60,12 @@ class GateProblem(Problem):
         up_to: str | None = None,
         name: str | None = None,
         labels: Sequence[str] | None = None,
+        groups: Mapping[str, Any] | None = None,
         time_unit: str | None = None,
     ) -> None:
         kets = [("basis", ket) for ket in basis] if isinstance(basis, list | tuple) else []
         system = System(drift, controls, tlist, c_ops, partial(_gate, target, basis, up_to), kets)
-        super().__init__(system, name, time_unit, labels)
+        super().__init__(system, name, time_unit, labels, groups)
 
     @classmethod
     def from_qutip(

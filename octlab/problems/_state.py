@@ -39,11 +39,12 @@ class StateProblem(Problem):
         c_ops: Any = (),
         name: str | None = None,
         labels: Sequence[str] | None = None,
+        groups: Mapping[str, Any] | None = None,
         time_unit: str | None = None,
     ) -> None:
         kets = [("initial", initial), ("target", target)]
         system = System(drift, controls, tlist, c_ops, partial(_transfer, initial, target), kets)
-        super().__init__(system, name, time_unit, labels)
+        super().__init__(system, name, time_unit, labels, groups)
 
     @classmethod
     def from_qutip(

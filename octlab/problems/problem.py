@@ -17,6 +17,7 @@ from octlab.problems import _changes, _resampling, samples
 from octlab.problems._control_set import default_shape
 from octlab.problems._controls import Drive, Term
 from octlab.problems.formula import Formula
+from octlab.problems.groups import Groups, checked_groups
 from octlab.problems.system import Plant
 
 # On 30 even intervals the default shape begins at a quarter.
@@ -34,11 +35,19 @@ class Problem(Summarised, ABC):
     """
 
     def __init__(
-        self, system: Plant, name: str | None, time_unit: str | None, labels: Any = None
+        self,
+        system: Plant,
+        name: str | None,
+        time_unit: str | None,
+        labels: Any = None,
+        groups: Any = None,
     ) -> None:
         self.system = system
         self._name, self._time_unit = _text("name", name), _text("time_unit", time_unit)
-        self._labels = _checked_labels(labels, system.members[0].subsystems)
+        subsystems = system.members[0].subsystems
+        self._labels, self._groups = _checked_labels(labels, subsystems), Groups(subsystems, {})
+        if groups is not None:
+            self._groups = checked_groups(groups, self.labels, subsystems)
 
     @property
     def drift(self) -> qutip.Qobj:
@@ -87,6 +96,13 @@ class Problem(Summarised, ABC):
         return self._labels or _digits(subsystems)
 
     @property
+    def groups(self) -> dict[str, list[str]]:
+        """The labels of the levels in each named group."""
+        self.system.only("groups")
+        labels = self.labels
+        return {name: [labels[k] for k in group] for name, group in self._groups.levels.items()}
+
+    @property
     def name(self) -> str | None:
         """The title of the problem in summaries."""
         return self._name
@@ -132,7 +148,8 @@ class Problem(Summarised, ABC):
         """A copy with other values for any of the constructor's arguments.
 
         On another `tlist`, sampled guesses and shapes are stretched to the new duration and
-        interpolated, and a `Formula` is evaluated at the new times.
+        interpolated, and a `Formula` is evaluated at the new times. `groups` keep their levels
+        under new `labels`, and are dropped if the sizes of the subsystems change.
 
         Args:
             guess: Other pulses to start from. Samples in place of a `Formula` free every sample.
@@ -144,6 +161,7 @@ class Problem(Summarised, ABC):
         arguments |= {"drift": self.drift, "controls": None, "tlist": system.tlist}
         arguments |= {"c_ops": system.jumps if c_ops is None else c_ops, "labels": self._labels}
         arguments |= {"name": self._name, "time_unit": self._time_unit}
+        arguments["groups"] = self._groups if self._groups.levels else None
         if unknown := [key for key in changes if key not in (*arguments, *_changes.SETTINGS)]:
             known = ", ".join([*arguments, "guess", *_changes.SETTINGS])
             raise TypeError(f"The keywords of replace must be among {known}, but had {unknown[0]}.")

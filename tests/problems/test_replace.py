@@ -14,6 +14,7 @@ SHARED = {
     "c_ops": ([0.2 * Z], [0.3 * X]),
     "name": ("old", "new"),
     "labels": (["g", "e"], ["down", "up"]),
+    "groups": ({"upper": [1]}, {"both": [0, 1]}),
     "time_unit": ("ns", None),
 }
 CHOICES = {
@@ -24,7 +25,7 @@ CHOICES = {
 
 
 def seen(problem):
-    return repr(problem), problem.labels, round(problem.error(), 12)
+    return repr(problem), problem.labels, problem.groups, round(problem.error(), 12)
 
 
 @pytest.mark.parametrize(

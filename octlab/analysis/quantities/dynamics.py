@@ -9,6 +9,7 @@ import numpy as np
 
 from octlab._checks import Array, shown
 from octlab._summary import Summarised
+from octlab.analysis.quantities._grouping import grouping
 from octlab.analysis.quantities.source import Source, resolve_single
 from octlab.problems import Problem, StateProblem, operators
 from octlab.problems.system import System
@@ -55,6 +56,17 @@ class Dynamics(Summarised):
             return np.zeros(len(self._times))
         return np.maximum(1 - self._logical.sum(axis=0), 0)
 
+    @property
+    def group_populations(self) -> dict[str, Array]:
+        """The population of each of the problem's `groups`, and of any other non-logical levels.
+
+        For a gate without groups, up to three are chosen. The names never depend on the pulses.
+        """
+        named, leaked = grouping(self._problem)
+        diagonals = self._states.diagonal(axis1=1, axis2=2).real
+        curves = {name: diagonals @ has for name, has in named.items()}
+        return curves | {name: np.maximum(self._leaked @ has, 0) for name, has in leaked.items()}
+
     def expect(self, operator: Any) -> Array:
         """⟨A⟩ = Tr(Aρ) at each time, real if A is Hermitian.
 
@@ -79,6 +91,14 @@ class Dynamics(Summarised):
     def _logical(self) -> Array:
         basis = self._goal.basis
         return ((self._states @ basis) * basis.conj()).sum(axis=1).real.T
+
+    @cached_property
+    def _leaked(self) -> Array:
+        """The diagonal of (1 − P)ρ(1 − P), which shares the leakage out among the levels."""
+        basis = self._goal.basis
+        half = self._states @ basis
+        inside = ((2 * half - basis @ (basis.conj().T @ half)) * basis.conj()).sum(axis=2)
+        return (self._states.diagonal(axis1=1, axis2=2) - inside).real
 
     def _trace_with(self, matrix: Array) -> Array:
         return self._states.reshape(len(self._times), -1) @ matrix.T.ravel()
@@ -139,6 +159,12 @@ def fullest(populations: dict[str, Array], count: int = 8) -> dict[str, Array]:
     """Those that rise highest, in their given order."""
     highest = sorted(populations, key=lambda label: -populations[label].max())[:count]
     return {label: curve for label, curve in populations.items() if label in highest}
+
+
+def group_names(problem: Problem) -> list[str]:
+    """The keys of `Dynamics.group_populations`."""
+    named, leaked = grouping(problem)
+    return [*named, *leaked]
 
 
 def logical_labels(problem: Problem) -> list[str]:

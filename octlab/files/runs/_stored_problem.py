@@ -70,7 +70,7 @@ def decode_problem(
         controls.append(_KINDS[entry["kind"]](operator, guess, shape=shape, **settings))
     system = to_qobj(arrays["drift"], [header["subsystems"]] * 2), controls, arrays["tlist"]
     keywords = {key: header[key] for key in ("name", "labels", "time_unit")}
-    keywords["c_ops"] = list(arrays["c_ops"])
+    keywords |= {"c_ops": list(arrays["c_ops"]), "groups": dict(header.get("groups", ()))}
     if header["kind"] == "state":
         return StateProblem(*system, arrays["initial"], arrays["target"], **keywords)
     target = qutip.Qobj(arrays["target"], dims=[header["logical_subsystems"]] * 2)
@@ -84,6 +84,7 @@ def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
     header: dict[str, Any] = {
         "name": problem.name,
         "labels": problem.labels,
+        "groups": list(problem.groups.items()),
         "time_unit": problem.time_unit,
         "subsystems": [int(size) for size in system.subsystems],
         "controls": [
