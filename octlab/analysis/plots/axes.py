@@ -7,17 +7,22 @@ from typing import NamedTuple
 from octlab.optimizers import Optimizer
 from octlab.problems import Drive, Problem
 
-# For each unit of time: the unit of f = ω/2π, and how many of them make one cycle per time unit.
-_CYCLES = {
-    "fs": ("THz", 1e3),
-    "ps": ("GHz", 1e3),
-    "ns": ("MHz", 1e3),
-    "us": ("MHz", 1.0),
-    "µs": ("MHz", 1.0),
-    "μs": ("MHz", 1.0),
-    "ms": ("kHz", 1.0),
-    "s": ("Hz", 1.0),
+# For each unit of time, as powers of ten: itself in s, and the usual unit of f = ω/2π in Hz.
+_POWERS = {
+    "fs": (-15, 12),
+    "ps": (-12, 9),
+    "ns": (-9, 6),
+    "us": (-6, 6),
+    "µs": (-6, 6),
+    "μs": (-6, 6),
+    "ms": (-3, 3),
+    "s": (0, 0),
 }
+_SECONDS = {-18: "as", -15: "fs", -12: "ps", -9: "ns", -6: "µs", -3: "ms", 0: "s"}
+_HERTZ = {-6: "µHz", -3: "mHz", 0: "Hz", 3: "kHz", 6: "MHz", 9: "GHz", 12: "THz", 15: "PHz"}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Numbers in these ranges keep their unit. A power of ten is harder to read than a prefix.
+_WITHOUT_PREFIX, _WITHOUT_POWER = (1e-2, 1e5), (1e-3, 1e5)
 _ARBITRARY = "arb. units"
 
 
@@ -39,7 +44,13 @@ SPECTRUM = Axis("spectrum", "rad")
 
 
 def time_axis(problem: Problem) -> Axis:
-    return Axis("time", problem.time_unit or _ARBITRARY)
+    unit, size = problem.time_unit or _ARBITRARY, abs(problem.system.tlist).max()
+    if unit not in _POWERS:
+        return Axis("time", *_with_power(unit, size))
+    if shift := _shift(size, _WITHOUT_PREFIX):
+        power = _POWERS[unit][0] + shift
+        unit = _SECONDS.get(power) or _times_ten(power, "s")
+    return Axis("time", unit, 10.0**-shift)
 
 
 def pulse_axis(
@@ -54,11 +65,11 @@ def pulse_axis(
         if term.name in chosen
     )
     unit, scale = _rate(problem)
-    return Axis(", ".join(s + "/2π" * (problem.time_unit in _CYCLES) for s in symbols), unit, scale)
+    return Axis(", ".join(s + "/2π" * (problem.time_unit in _POWERS) for s in symbols), unit, scale)
 
 
 def frequency_axis(problem: Problem) -> Axis:
-    quantity = "frequency" if problem.time_unit in _CYCLES else "angular frequency"
+    quantity = "frequency" if problem.time_unit in _POWERS else "angular frequency"
     return Axis(quantity, *_rate(problem))
 
 
@@ -77,10 +88,30 @@ def functional_label(names: Iterable[str]) -> str:
 
 
 def _rate(problem: Problem) -> tuple[str, float]:
-    unit = problem.time_unit
-    if unit in _CYCLES:
-        name, factor = _CYCLES[unit]
-        return name, factor / (2 * math.pi)
+    unit, system = problem.time_unit, problem.system
+    # A guess may be far weaker than the pulse it becomes, which turns the state about once.
+    size = max(math.tau / system.dt.sum(), abs(system.controls.guess).max())
     if not unit:
-        return _ARBITRARY, 1.0
-    return (f"rad/{unit}" if unit.isalpha() else f"rad per {unit}"), 1.0
+        return _with_power(_ARBITRARY, size)
+    if unit not in _POWERS:
+        return _with_power(f"rad/{unit}" if unit.isalpha() else f"rad per {unit}", size)
+    seconds, hertz = _POWERS[unit]
+    # Once time has a new prefix, there is no reason to put up with 50000 Hz.
+    readable = _WITHOUT_PREFIX if time_axis(problem).unit == unit else (1, 1000)
+    hertz += _shift(size / math.tau * 10.0 ** -(seconds + hertz), readable)
+    return _HERTZ.get(hertz) or _times_ten(hertz, "Hz"), 10.0 ** -(seconds + hertz) / math.tau
+
+
+def _shift(size: float, readable: tuple[float, float]) -> int:
+    """0 for a readable size, and otherwise the power of ten that leaves it between 1 and 1000."""
+    size *= 1 + 1e-9  # Rounding must not put a round number below its threshold.
+    return 0 if readable[0] <= size < readable[1] else 3 * math.floor(math.log10(size) / 3)
+
+
+def _with_power(unit: str, size: float) -> tuple[str, float]:
+    shift = _shift(size, _WITHOUT_POWER)
+    return _times_ten(shift, unit) if shift else unit, 10.0**-shift
+
+
+def _times_ten(power: int, unit: str) -> str:
+    return f"10{str(power).translate(_SUPERSCRIPTS)} {unit}"

@@ -9,7 +9,15 @@ import numpy as np
 
 from octlab._checks import Array, shown
 from octlab._palette import GREY
-from octlab.analysis.plots.figure import Plot, by_label, finish_in_time, literal, next_style, panel
+from octlab.analysis.plots.figure import (
+    Plot,
+    by_label,
+    finish_in_time,
+    literal,
+    next_style,
+    panel,
+    time_on,
+)
 from octlab.analysis.quantities.dynamics import Dynamics, fullest, propagate
 from octlab.analysis.quantities.source import Source, resolve_single
 
@@ -53,15 +61,16 @@ def plot_populations(
         has_other_levels = len(evolved.logical_populations) < evolved.problem.dimension
         leakage = has_other_levels and levels is None and not total
     plot = panel(ax, 2.8)
+    times = evolved.times * time_on(plot.ax, evolved.problem).scale
     for label, curve in curves.items():
         look = next_style(plot.ax)
         look["linewidth"] = 1.2
-        plot.ax.plot(evolved.times, curve, label=literal(label), **look)
+        plot.ax.plot(times, curve, label=literal(label), **look)
     if total:
         inside = 1 - evolved.leakage
-        plot.ax.plot(evolved.times, inside, color="black", lw=1, zorder=1.8, label="logical total")
+        plot.ax.plot(times, inside, color="black", lw=1, zorder=1.8, label="logical total")
     if leakage:
-        plot.ax.plot(evolved.times, evolved.leakage, color=GREY, lw=1, zorder=1.8, label="leakage")
+        plot.ax.plot(times, evolved.leakage, color=GREY, lw=1, zorder=1.8, label="leakage")
     if any(curve.max() > 0.5 for curve in curves.values()):
         plot.ax.set_ylim(-0.03, 1.03)
     finish_in_time(plot.ax, evolved.problem, "population", legend)
@@ -93,12 +102,13 @@ def plot_expectation(
     named = by_label("operators", operators)
     curves = {label: (evolved.spread(A), evolved.expect(A)) for label, A in named.items()}
     plot = panel(ax, 2.6)
+    times = evolved.times * time_on(plot.ax, evolved.problem).scale
     for label, (width, mean) in curves.items():
         look = next_style(plot.ax)
-        plot.ax.plot(evolved.times, mean, label=literal(label), **look)
+        plot.ax.plot(times, mean, label=literal(label), **look)
         if spread:
             band = {"color": look["color"], "alpha": 0.18, "linewidth": 0}
-            plot.ax.fill_between(evolved.times, mean - width, mean + width, **band)
+            plot.ax.fill_between(times, mean - width, mean + width, **band)
     finish_in_time(
         plot.ax, evolved.problem, "mean ± spread" if spread else "expectation value", legend
     )

@@ -7,11 +7,12 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 from octlab._atomic import atomic_write
 from octlab._checks import shown
 from octlab._palette import SERIES
-from octlab.analysis.plots.axes import time_axis
+from octlab.analysis.plots.axes import Axis, time_axis
 from octlab.problems import Problem
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ WIDTH = 6.4
 # Dots are kept for the guess. Five dashes and eight colours make forty different lines.
 _DASHES = ("-", (0, (5, 1.5)), (0, (6, 1.5, 1.5, 1.5)), (0, (2.5, 1.2)), (0, (9, 2)))
 _LEGEND_ROWS = 10
+_UNITS: WeakKeyDictionary[Axes, dict[tuple[str, str | None], Axis]] = WeakKeyDictionary()
 
 
 class Plot:
@@ -137,9 +139,24 @@ def finish(ax: Axes, x: str, y: str, legend: bool, legend_title: str | None = No
         )
 
 
+def settled(ax: Axes, problem: Problem, role: str, axis: Axis) -> Axis:
+    """`axis`, with the prefix of any curves that are already on `ax` or share its x axis."""
+    key = role, problem.time_unit
+    for other in ax.get_shared_x_axes().get_siblings(ax):
+        if other.has_data() and (earlier := _UNITS.get(other, {}).get(key)):
+            axis = earlier._replace(quantity=axis.quantity)
+    _UNITS.setdefault(ax, {})[key] = axis
+    return axis
+
+
+def time_on(ax: Axes, problem: Problem) -> Axis:
+    return settled(ax, problem, "time", time_axis(problem))
+
+
 def finish_in_time(ax: Axes, problem: Problem, y: str, legend: bool) -> None:
-    ax.set_xlim(*problem.tlist[[0, -1]])
-    finish(ax, time_axis(problem).label, y, legend)
+    time = time_on(ax, problem)
+    ax.set_xlim(*problem.tlist[[0, -1]] * time.scale)
+    finish(ax, time.label, y, legend)
 
 
 def legend_beside(ax: Axes, **keywords: Any) -> Legend:

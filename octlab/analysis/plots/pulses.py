@@ -179,12 +179,13 @@ class _Drawing:
 
     def amplitudes(self, ax: Axes, legend: bool) -> None:
         axis = axes.pulse_axis(self.problem, self.names, modulus=True)
+        axis = figure.settled(ax, self.problem, "pulse", axis)
         for _, pulse, look in self.curves():
             heights = abs(pulse) if np.iscomplexobj(pulse) else pulse
-            ax.plot(*self._in_time(heights * axis.scale), **look)
+            ax.plot(*self._in_time(ax, heights * axis.scale), **look)
         # Around a constant amplitude, the axis would zoom in on rounding errors.
         if ax.dataLim.height < 1e-9 * abs(ax.dataLim.y1):
-            ax.update_datalim([(self.problem.tlist[0], 0)])
+            ax.update_datalim([(ax.dataLim.x0, 0)])
         figure.finish_in_time(ax, self.problem, axis.label, legend)
 
     def phases(self, ax: Axes, unwrap: bool, legend: bool) -> None:
@@ -192,17 +193,18 @@ class _Drawing:
             angles, visible = np.full(len(pulse), np.nan), abs(pulse) > _FAINT * abs(pulse).max()
             wrapped = np.angle(pulse[visible] + 0j)
             angles[visible] = np.unwrap(wrapped) if unwrap else wrapped
-            times, heights = self._in_time(angles * axes.PHASE.scale)
+            times, heights = self._in_time(ax, angles * axes.PHASE.scale)
             # Where the phase wraps round, the line breaks.
             cuts = np.flatnonzero(abs(np.diff(heights)) > 1 + 1e-9) + 1
             ax.plot(np.insert(times, cuts, np.nan), np.insert(heights, cuts, np.nan), **look)
         figure.finish_in_time(ax, self.problem, axes.PHASE.label, legend)
 
-    def _in_time(self, values: Array) -> tuple[Array, Array]:
+    def _in_time(self, ax: Axes, values: Array) -> tuple[Array, Array]:
         """Steps where they are wide enough to see, and otherwise a line through the midpoints."""
-        tlist = self.problem.tlist
+        scale = figure.time_on(ax, self.problem).scale
+        tlist = self.problem.tlist * scale
         if np.diff(tlist).max() < np.ptp(tlist) / 150:
-            return self.problem.midpoints, values
+            return self.problem.midpoints * scale, values
         return np.repeat(tlist, 2)[1:-1], np.repeat(values, 2)
 
 
@@ -224,7 +226,7 @@ class _Spectra:
 
     def draw(self, ax: Axes, legend: bool, name_curves: bool) -> None:
         problem = self.drawn.problem
-        axis, highest = axes.frequency_axis(problem), 0.0
+        axis, highest = figure.settled(ax, problem, "frequency", axes.frequency_axis(problem)), 0.0
         for name, pulse, look in self.drawn.curves():
             heights = spectrum(problem, self.omega, pulses={name: pulse}).magnitudes[name]
             highest = max(highest, heights.max())
