@@ -110,7 +110,7 @@ def test_a_run_is_the_same_as_with_density_matrices(case, method, monkeypatch):
     for name, pulse in with_kets.pulses.items():
         assert_allclose(pulse, with_matrices.pulses[name], atol=1e-8)
     assert with_kets.error == pytest.approx(with_matrices.error, abs=1e-9)
-    assert with_kets.J_T < with_kets.history.J_T[0]
+    assert with_kets.history.J_T[0] > with_kets.J_T
 
 
 @pytest.mark.parametrize("make", [gate, lambda: transfer("mixed", "other")])
