@@ -5,7 +5,6 @@ from octlab.analysis.plots.dynamics import plot_expectation, plot_populations
 from octlab.analysis.plots.figure import Plot
 from octlab.analysis.plots.gate import plot_channel, plot_error_budget, plot_fidelity_bounds
 from octlab.analysis.plots.pulses import plot_amplitude, plot_phase, plot_pulses, plot_spectrum
-from octlab.analysis.quantities.assessment import assess as assess
 from octlab.analysis.quantities.dynamics import Dynamics, dynamics
 from octlab.analysis.quantities.gate import (
     ErrorBudget,

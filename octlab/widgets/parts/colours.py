@@ -7,7 +7,7 @@ comparison is grey. The controls come next, and the levels share what they leave
 import itertools
 from collections.abc import Iterable
 
-from octlab._palette import GREY, INDIGO, SERIES, WINE
+from octlab._palette import GREY, INDIGO, PURPLE, SERIES, WINE
 from octlab.analysis.plots.pulses import control_colours
 from octlab.problems import Problem
 
@@ -33,6 +33,7 @@ class Pens:
 
     def __init__(self, problem: Problem) -> None:
         free = [colour for colour in _SHARED if colour not in of_controls(problem).values()]
+        free.sort(key=lambda colour: colour == PURPLE)  # It is the nearest to wine.
         styles = "solid", "dashed", "dotted"
         self._pens = [(colour, style) for style, colour in itertools.product(styles, free)]
         self._given: dict[str, Pen] = {}

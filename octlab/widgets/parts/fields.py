@@ -117,10 +117,12 @@ class Slider(Number):
 
     def set_ends(self, low: float, high: float, step: float | None = None) -> None:
         """The value stays as it is, and so do the `limits`."""
-        track, at = self.track, self._position(self.value)
-        with track.hold_sync(), track.hold_trait_notifications():
-            track.min, track.max = min(self._position(low), at), max(self._position(high), at)
-            track.step = step or track.step
+        track, at = self.track, self.track.value
+        wanted = min(self._position(low), at), max(self._position(high), at), step or track.step
+        if (wanted[0], wanted[2]) != (track.min, track.step):
+            track.continuous_update = False
+        track.min, track.max, track.step = wanted
+        track.continuous_update = self._reports_at_once(at)
 
     def _parts(self, tooltip: str) -> list[ipw.Widget]:
         track = dict(zip(("min", "max", "step"), self._track, strict=True))
@@ -156,10 +158,8 @@ class Slider(Number):
         super()._follow()
         track, at = self.track, self._position(self.value)
         if self._value_at(track.value) != self.value:
-            self._own_position = at
-            with track.hold_sync():
-                if at < track.min:
-                    track.min -= math.ceil((track.min - at) / track.step) * track.step
-                track.max = max(track.max, at)
-                track.continuous_update = self._reports_at_once(at)
-                track.value = at
+            # The ends go first and on their own, or the browser would cut the value to the old ones.
+            track.min -= max(math.ceil((track.min - at) / track.step), 0) * track.step
+            track.max = max(track.max, at)
+            track.continuous_update = self._reports_at_once(at)
+            self._own_position = track.value = at

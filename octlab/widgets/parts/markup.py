@@ -36,6 +36,8 @@ def number(value: float, digits: int = 3) -> str:
 
 def turns(angle: float, decimals: int) -> str:
     """An angle in units of π."""
+    if math.isnan(angle):
+        return "–"
     return f"{round(angle / math.pi, decimals) + 0.0:.{decimals}f}π".replace("-", "−")
 
 

@@ -107,7 +107,7 @@ def test_each_change_of_settings_is_applied_and_marked():
         expected.step()
     assert dashboard.optimizer.history.J_T.tolist() == expected.history.J_T.tolist()
     assert dashboard._view.convergence.plot.rules == [(2, "a"), (3, "b"), (4, "c"), (5, "d")]
-    assert "(c) from iteration 4: 2d states, λₐ = 0.5" in text(dashboard._view.details)
+    assert "(c) from iteration 4: 2d states (4), λₐ = 0.5" in text(dashboard._view.details)
     use(dashboard, "auto", False)
     assert dashboard.optimizer.lambda_a == pytest.approx(expected.history.lambda_a["x"][-1], 0.01)
 

@@ -108,9 +108,9 @@ def test_a_decimal_comma_is_read_and_other_states_say_what_became_of_the_weights
 
 
 def test_a_warning_of_a_rise_outlasts_a_smaller_lambda_a():
-    dashboard = after(3, krotov(qubit(points=21), lambda_a=0.06))
+    dashboard = after(3, krotov(qubit(points=21), lambda_a=0.01))
     assert dashboard.optimizer.history.rises
-    for value, stays in ((0.03, True), (1.0, False)):
+    for value, stays in ((0.005, True), (1.0, False)):
         use(dashboard, "λₐ", value)
         assert bool(dashboard._view.cautions) == stays
 

@@ -123,5 +123,5 @@ def test_a_discs_area_is_the_magnitude_and_its_hand_and_shade_the_phase():
     radii, shades = zip(*re.findall(r' r="(.*?)".*?opacity="(.*?)%', view.value), strict=True)
     assert_allclose(np.array(radii, dtype=float) / float(radii[0]), [1, 0.5, 0.5, 0.2])
     assert shades == ("85", "42", "42", "0")
-    hands = np.array(re.findall(r'l(\S+) (\S+)" stroke-width', view.value), dtype=float)
+    hands = np.array(re.findall(r'\dl(\S+) (\S+)" stroke-width', view.value), dtype=float)
     assert np.sign(hands).tolist() == [[1, 0], [0, -1], [0, 1], [-1, 0]]

@@ -93,7 +93,7 @@ def _a_tenth(value: float) -> float:
 
 
 def _linear_ticks(low: float, high: float, intervals: int, whole: bool) -> dict[float, str]:
-    locator = MaxNLocator(intervals, steps=[1, 2, 5, 10], integer=whole)
+    locator = MaxNLocator(intervals, steps=[1, 2, *[2.5] * (intervals == 4), 5, 10], integer=whole)
     values = np.asarray(locator.tick_values(low, high))
     step = values[1] - values[0]
     values = np.round(values / step) * step + 0.0

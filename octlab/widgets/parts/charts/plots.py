@@ -39,7 +39,7 @@ class _Plot(ipw.Box):
         y.intervals = 5 if height >= 130 else 4 if height >= 100 else 3
         self.figure = bq.Figure(
             axes=[self.x.axis, y.axis],
-            fig_margin={"top": 6, "bottom": 21, "left": 36, "right": 14},
+            fig_margin={"top": 6, "bottom": 21, "left": 40, "right": 14},
             padding_y=0,
             display_toolbar=False,
             layout=ipw.Layout(min_height=f"{height / _SMALLEST_TYPE:.1f}em"),
