@@ -58,7 +58,7 @@ _OVERFLOW = """() => {
             if (scrolls && node.scrollWidth > node.clientWidth + 1) found.push(name(node));
         }
         const frame = widget.getBoundingClientRect();
-        for (const node of widget.querySelectorAll(":not(svg *, .noUi-origin)")) {
+        for (const node of widget.querySelectorAll(":not(svg *)")) {
             const box = node.getBoundingClientRect();
             const outside = box.right > frame.right + 1 || box.left < frame.left - 1;
             const cut = node.matches("label, button") && !node.closest(".octlab-slot")
@@ -257,11 +257,9 @@ class Lab:
         self.page.mouse.up()
 
     def drag_slider(self, label, fraction):
-        """Drag a slider's handle to a fraction of its track."""
-        control = self.control(label)
-        handle = control.locator(".noUi-handle")
-        track, box = control.locator(".noUi-base").bounding_box(), handle.bounding_box()
-        self.drag(handle, track["x"] + fraction * track["width"] - box["x"] - box["width"] / 2, 0)
+        """Drag a slider from its middle to a fraction of its track."""
+        slider = self.slider(label)
+        self.drag(slider, (fraction - 0.5) * slider.bounding_box()["width"], 0)
 
     def set_theme(self, theme):
         """Switch to the "light" or the "dark" theme."""
@@ -284,8 +282,14 @@ class Lab:
                 - node.closest(".jp-WindowedPanel-outer").clientHeight)"""
         )
 
+    def box(self, label):
+        return self.control(label).locator("input[type=text]")
+
+    def slider(self, label):
+        return self.control(label).get_by_role("slider")
+
     def type_into(self, label, text):
-        box = self.control(label).locator("input")
+        box = self.box(label)
         box.fill(text)
         box.press("Enter")
 

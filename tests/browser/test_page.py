@@ -66,12 +66,12 @@ def test_what_is_typed_is_read_or_refused_and_never_overwritten(lab, round_trip)
     lab.set_round_trip(round_trip)
     lab.type_into("λₐ", "200,5")
     lab.wait_until("opt.lambda_a == 200.5")
-    lab.control("Limit").locator("input").fill("1,000")
+    lab.box("Limit").fill("1,000")
     lab.control("Run").click()
     expect(widget.get_by_role("alert")).to_contain_text("Type 1000. It stays 100000.")
 
     # A run writes into this box ten times a second.
-    history = lab.control("History").locator("input")
+    history = lab.box("History")
     lab.wait_until("opt.iteration > 12")
     history.click()
     history.press("Control+a")
@@ -80,14 +80,16 @@ def test_what_is_typed_is_read_or_refused_and_never_overwritten(lab, round_trip)
     expect(widget.locator(".octlab-status")).to_contain_text("Iteration 11 ")
 
     for _ in range(10):
-        lab.control("History").locator(".noUi-handle").press("ArrowLeft", delay=40)
-    for _ in range(20):
-        lab.control("λₐ").locator(".noUi-handle").press("ArrowLeft", delay=40)
-    expect(lab.control("λₐ").locator("input")).to_have_value("126")
+        lab.slider("History").press("ArrowLeft", delay=40)
     expect(widget.locator(".octlab-status")).to_contain_text("Iteration 1 ")
+    lab.type_into("λₐ", "100")
+    expect(lab.slider("λₐ")).to_have_value("2")
+    for _ in range(20):
+        lab.slider("λₐ").press("ArrowRight", delay=40)
+    expect(lab.box("λₐ")).to_have_value("158")
     lab.control("Step").click()
     lab.wait_until("opt.iteration == 2")
-    assert lab.evaluate("opt.lambda_a") == 126
+    assert lab.evaluate("opt.lambda_a") == 158
 
 
 def test_moving_the_cell_leaves_a_run_going_and_clearing_it_after_a_reload_does_not(lab):

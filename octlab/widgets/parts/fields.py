@@ -8,12 +8,11 @@ import traitlets
 
 from octlab._checks import shown
 from octlab.widgets.parts import controls, reading
+from octlab.widgets.parts._track import Track
 
 
 class Number(ipw.HBox):
     """A labelled box to type in.
-
-    What the user has set is never sent back, since it could overwrite what they have done since.
 
     Attributes:
         value: The number in force. From Python, set it with `show`.
@@ -109,28 +108,24 @@ class Slider(Number):
         log: bool = False,
         limits: tuple[float, float] | None = None,
     ) -> None:
-        self._is_log, self._own_position = log, math.nan
-        self._track = self._position(low), self._position(high), step
+        self._is_log = log
+        self.track = Track(label=label, tooltip=tooltip)
         super().__init__(label, tooltip, value, *limits or (low, high), whole=isinstance(step, int))
         self.add_class("octlab-slider")
-        self.track.observe(self._slid, "value")
+        self.set_ends(low, high, step)
+        self.track.place(self._position(value))
+        self.track.observe(self._slid, "moved")
 
     def set_ends(self, low: float, high: float, step: float | None = None) -> None:
-        """The value stays as it is, and so do the `limits`."""
-        track, at = self.track, self.track.value
-        wanted = min(self._position(low), at), max(self._position(high), at), step or track.step
-        if (wanted[0], wanted[2]) != (track.min, track.step):
-            track.continuous_update = False
-        track.min, track.max, track.step = wanted
-        track.continuous_update = self._reports_at_once(at)
+        """They are widened to hold the value. The `limits` stay as they are."""
+        self._lengthen(self._position(low), self._position(high), step or self.track.ends[2])
+
+    def _lengthen(self, low: float, high: float, step: float) -> None:
+        at = self._position(self.value)
+        low -= step * max(math.ceil((low - at) / step - 1e-9), 0)
+        self.track.ends = [float(f"{end:.12g}") for end in (low, max(high, at), step)]
 
     def _parts(self, tooltip: str) -> list[ipw.Widget]:
-        track = dict(zip(("min", "max", "step"), self._track, strict=True))
-        at = self._position(self.value)
-        self.track = controls.labelled(
-            ipw.FloatSlider, self.description, tooltip, value=at, readout=False, **track
-        )
-        self.track.continuous_update = self._reports_at_once(at)
         tip = f"Type a value for {self.description}, then Enter"
         self.box = ipw.Text(self._written(), tooltip=tip, continuous_update=False)
         return [self.track, self.box]
@@ -138,28 +133,14 @@ class Slider(Number):
     def _position(self, value: float) -> float:
         return math.log10(value) if self._is_log else value
 
-    def _value_at(self, position: float) -> float:
-        if self._is_log:
-            return float(f"{10**position:.3g}")
-        return round(position) if self._is_whole else float(f"{position:.12g}")
-
-    def _reports_at_once(self, position: float) -> bool:
-        """A slider that does would send back a value between two steps, rounded, as the user's."""
-        steps = (position - self.track.min) / self.track.step
-        return not self._is_log and abs(steps - round(steps)) < 1e-7
-
     def _slid(self, change: Any) -> None:
-        if change.new != self._own_position:
-            self._own_position, self.refusal = math.nan, None
-            self.track.continuous_update = self._reports_at_once(change.new)
-            self.value = self._value_at(change.new)
+        self.refusal, position = None, change.new[1]
+        if self._is_log:
+            self.value = float(f"{10**position:.3g}")
+        else:
+            self.value = round(position) if self._is_whole else float(position)
 
     def _follow(self) -> None:
         super()._follow()
-        track, at = self.track, self._position(self.value)
-        if self._value_at(track.value) != self.value:
-            # The ends go first and on their own, or the browser would cut the value to the old ones.
-            track.min -= max(math.ceil((track.min - at) / track.step), 0) * track.step
-            track.max = max(track.max, at)
-            track.continuous_update = self._reports_at_once(at)
-            self._own_position = track.value = at
+        self._lengthen(*self.track.ends)
+        self.track.place(self._position(self.value))

@@ -53,21 +53,20 @@ def test_a_value_out_of_range_is_refused_beside_its_field_and_outlasts_a_click()
     assert text(row.children[-1]) == "Rate must be between 0 and 1, but was '1,5'. It stays 0.2."
     assert (rate.value, rate.box.value) == (0.2, "0.2")
     rate.box.value = "0,555"
-    assert (rate.value, rate.track.value, rate.box.value) == (0.555, 0.555, "0,555")
+    assert (rate.value, rate.track.placed[1], rate.box.value) == (0.555, 0.555, "0,555")
     assert row.children == (rate,)
 
 
-def test_nothing_is_sent_back_to_a_slider_that_the_user_moves():
-    slider, sent = fields.Slider("Value", "tip", 0, -10, 10, 0.1), []
-    slider.track.send_state = lambda key=None: sent.extend([key] if isinstance(key, str) else key)
-    for position in (0.30000000000000004, 5.0):
-        slider.track.set_state({"value": position})
-        slider.show(slider.value * (1 - 1e-15))
-    assert (slider.value, slider.box.value, sent) == (5, "5", [])
+def test_a_slider_is_told_which_move_a_value_answers_and_rounding_changes_nothing():
+    slider = fields.Slider("Value", "tip", 0, -10, 10, 0.1)
+    slider.track.set_state({"moved": [7, 5.0]})
+    slider.show(4.999999999999999)
+    assert (slider.value, slider.box.value, slider.track.placed) == (5, "5", [7, 5])
 
 
 def test_a_typed_value_lengthens_a_slider():
     slider = fields.Slider("λ", "tip", 1.0, 0.1, 10, 0.01, log=True, limits=(1e-9, 1e9))
     for typed, position in (("1e-4", -4), ("1e3", 3)):
         slider.box.value = typed
-        assert (slider.value, slider.track.value) == (float(typed), pytest.approx(position))
+        assert (slider.value, slider.track.placed[1]) == (float(typed), pytest.approx(position))
+    assert slider.track.ends == [-4, 3, 0.01]

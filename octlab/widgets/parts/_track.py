@@ -1,0 +1,27 @@
+"""The browser's own slider.
+
+That of ipywidgets sends back, rounded, what Python has set. Over a slow network that arrives as if
+the user had just chosen it, and what Python sets may undo a move that is still on its way.
+"""
+
+import traitlets
+from anywidget import AnyWidget
+
+from octlab.widgets.parts.page import script
+
+
+class Track(AnyWidget):
+    """`moved` and `placed` are each a count of the user's moves, and a position.
+
+    The browser writes the first and Python the second, which is ignored if it missed a move.
+    """
+
+    _esm = script.read(__package__, "track.js")
+
+    label = traitlets.Unicode().tag(sync=True)
+    ends = traitlets.List().tag(sync=True)  # and the step
+    moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
+    placed = traitlets.List([0, 0]).tag(sync=True)
+
+    def place(self, position: float) -> None:
+        self.placed = [self.moved[0], float(position)]
