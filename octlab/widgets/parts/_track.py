@@ -19,6 +19,7 @@ class Track(AnyWidget):
     _esm = script.read(__package__, "track.js")
 
     label = traitlets.Unicode().tag(sync=True)
+    tip = traitlets.Unicode().tag(sync=True)
     ends = traitlets.List().tag(sync=True)  # and the step
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)

@@ -2,7 +2,7 @@ function render({ model, el }) {
   const label = element("label", "octlab-track");
   const input = Object.assign(element("input", ""), { type: "range" });
   label.append(element("span", "", model.get("label")), input);
-  label.title = model.get("tooltip");
+  label.title = model.get("tip");
   el.append(label);
 
   function update() {
