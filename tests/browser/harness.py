@@ -108,7 +108,7 @@ def jupyterlab(home):
             flags = ["--disable-gpu", "--disable-quic"]
             browser = playwright.chromium.launch(executable_path=chromium, args=flags)
             try:
-                page = browser.new_page(viewport=WINDOW, locale="en-GB")
+                page = browser.new_context(viewport=WINDOW, locale="en-GB").new_page()
                 yield Lab(page, url, Path(home) / "work")
             finally:
                 browser.close()

@@ -15,7 +15,7 @@ LESSON_0 = next((Path(__file__).parents[2] / "notebooks").glob("00_*.ipynb"))
 QUBIT = "import octlab\nfrom octlab.widgets import *\nqubit = octlab.models.qubit(points=101)"
 ENDLESS = (
     "opt = octlab.Krotov(qubit, states='3', lambda_a=300.0)\n"
-    "w = Dashboard(opt, iterations=100_000)\nw"
+    "w = Dashboard(opt, iterations=100_000, pace=4)\nw"
 )
 MODELS = "len(__import__('ipywidgets').widgets.widget._instances)"
 
@@ -72,7 +72,7 @@ def test_what_is_typed_is_read_or_refused_and_never_overwritten(lab, round_trip)
 
     # A run writes into this box ten times a second.
     history = lab.box("History")
-    lab.wait_until("opt.iteration > 12")
+    lab.wait_until("opt.iteration > 14")
     history.click()
     history.press("Control+a")
     history.press_sequentially("11", delay=400)

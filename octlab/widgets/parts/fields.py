@@ -1,6 +1,7 @@
 """Controls for a number. They read a decimal comma, and refuse what ipywidgets' own would clamp."""
 
 import math
+import threading
 from typing import Any
 
 import ipywidgets as ipw
@@ -34,6 +35,8 @@ class Number(ipw.HBox):
         whole: bool = False,
     ) -> None:
         self.description, self.limits, self._is_whole = label, (low, high), whole
+        # The observers of what the user sets must see that value, and not a worker's.
+        self._lock = threading.RLock()
         super().__init__(value=value)
         self.children = self._parts(tooltip)
         self.add_class("octlab-control").add_class("octlab-number")
@@ -42,8 +45,13 @@ class Number(ipw.HBox):
 
     def show(self, value: float) -> None:
         """Set the value, unless it differs by rounding alone."""
-        if not math.isclose(value, self.value, rel_tol=1e-9):
-            self.value = value
+        with self._lock:
+            if not math.isclose(value, self.value, rel_tol=1e-9):
+                self.value = value
+
+    def _take(self, value: float) -> None:
+        with self._lock:
+            self.refusal, self.value = None, value
 
     def _parts(self, tooltip: str) -> list[ipw.Widget]:
         self.box = controls.labelled(
@@ -74,7 +82,7 @@ class Number(ipw.HBox):
             self.refusal = ValueError(f"{error} It stays {self._written()}.")
             self._write()
         else:
-            self.refusal, self.value = None, value
+            self._take(value)
 
     def _checked(self, typed: str) -> float:
         value = reading.number(self.description, typed, whole=self._is_whole)
@@ -134,11 +142,11 @@ class Slider(Number):
         return math.log10(value) if self._is_log else value
 
     def _slid(self, change: Any) -> None:
-        self.refusal, position = None, change.new[1]
+        position = change.new[1]
         if self._is_log:
-            self.value = float(f"{10**position:.3g}")
+            self._take(float(f"{10**position:.3g}"))
         else:
-            self.value = round(position) if self._is_whole else float(position)
+            self._take(round(position) if self._is_whole else float(position))
 
     def _follow(self) -> None:
         super()._follow()

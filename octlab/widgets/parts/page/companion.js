@@ -43,22 +43,21 @@ function goOnAtShiftEnter(frame, signal) {
 
 // ipywidgets writes the kernel's text into a box even while someone is typing there.
 function protectTyping(frame, signal) {
-  const options = { signal, capture: true };
   const { get, set } = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value");
-  const held = new WeakMap();
-  frame.addEventListener("input", ({ target }) => {
-    if (target.type !== "text") return;
-    const hold = (text) => held.set(target, text);
-    Object.defineProperty(target, "value", { get, set: hold, configurable: true });
-  }, options);
-  for (const kind of ["change", "focusout"]) {
-    frame.addEventListener(kind, ({ target }) => {
-      if (target.type !== "text") return;
-      delete target.value;
-      if (kind === "focusout" && held.has(target)) set.call(target, held.get(target));
-      held.delete(target);
-    }, options);
-  }
+  let held = null;
+  const listen = (kind, action) => {
+    const listener = ({ target }) => target.type === "text" && action(target);
+    frame.addEventListener(kind, listener, { signal, capture: true });
+  };
+  listen("focusin", (box) => {
+    Object.defineProperty(box, "value", { get, set: (text) => (held = text), configurable: true });
+  });
+  listen("change", () => (held = null));
+  listen("focusout", (box) => {
+    delete box.value;
+    if (held !== null) set.call(box, held);
+    held = null;
+  });
 }
 
 function download({ name }, [content]) {
