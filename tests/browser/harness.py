@@ -24,7 +24,7 @@ window.octlabDelay = 0;
 window.WebSocket = class extends WebSocket {
     #queues = {};
     #later(way, action) {
-        const due = new Promise(resolve => octlabDelay ? setTimeout(resolve, octlabDelay) : resolve());
+        const due = octlabDelay && new Promise(resolve => setTimeout(resolve, octlabDelay));
         this.#queues[way] = Promise.all([this.#queues[way], due]).then(action);
     }
     send(data) {

@@ -98,9 +98,8 @@ class Settings:
             typed = np.array(reading.numbers("Weights", self.weights.value))
         except ValueError:
             return False
-        return (
-            len(typed) == len(weights) and np.allclose(typed, typed.sum() * weights) and typed.any()
-        )
+        is_comparable = len(typed) == len(weights) and bool(typed.any())
+        return is_comparable and np.allclose(typed, typed.sum() * weights)
 
     def _chosen_states(self) -> dict[str, Any]:
         return {"states": self._custom if self.states.value == _CUSTOM else self.states.value}

@@ -13,7 +13,7 @@ from octlab.problems import Ensemble
 from octlab.widgets.dashboard._attempts import Attempts
 from octlab.widgets.dashboard._details import details
 from octlab.widgets.dashboard._settings import Settings
-from octlab.widgets.parts import boxes, colours, controls, fields, markup, naming
+from octlab.widgets.parts import boxes, colours, fields, markup, naming
 from octlab.widgets.parts.charts.convergence import Convergence, cautions
 from octlab.widgets.parts.charts.gallery import Gallery
 from octlab.widgets.parts.charts.gate import GateView

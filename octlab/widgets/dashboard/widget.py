@@ -90,7 +90,7 @@ class Dashboard(RunningWidget):
 
     @property
     def attempts(self) -> list[Optimizer]:
-        """Every run that has been `previous`, the earliest first. The widget numbers them from 1."""
+        """Every run that has been `previous`, in order. The widget numbers them from 1."""
         return list(self._timeline.attempts)
 
     @property
@@ -137,7 +137,7 @@ class Dashboard(RunningWidget):
         tools = self._tools
         self._on_click(tools.save, lambda: self._later(partial(self._save, tools.name.value)))
         self._on_click(tools.export, lambda: self._later(partial(self._export, tools.name.value)))
-        self._on_click(tools.download, lambda: [self._companion.download(p) for p in tools.files])
+        self._on_click(tools.download, lambda: self._companion.download(tools.files))
 
     def _change(self, changes: Callable[[], dict[str, Any]]) -> None:
         self._later(partial(self._configure, changes()))

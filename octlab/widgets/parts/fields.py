@@ -37,6 +37,7 @@ class Number(ipw.HBox):
         self.description, self.limits, self._is_whole = label, (low, high), whole
         # The observers of what the user sets must see that value, and not a worker's.
         self._lock = threading.RLock()
+        self._own_text: str | None = None
         super().__init__(value=value)
         self.children = self._parts(tooltip)
         self.add_class("octlab-control").add_class("octlab-number")
@@ -74,7 +75,8 @@ class Number(ipw.HBox):
         self._own_text = self.box.value = self._written()
 
     def _read(self, change: Any) -> None:
-        if change.new == vars(self).pop("_own_text", None):
+        if change.new == self._own_text:
+            self._own_text = None
             return
         try:
             value = self._checked(change.new)

@@ -16,7 +16,7 @@ _MOST_DOTS = 25
 
 
 class Convergence:
-    """J_T, its sum with any penalties, and the error of this and earlier attempts, on a log axis."""
+    """J_T, its sum with any penalties, and the error, also of earlier attempts."""
 
     def __init__(self, objective: Objective, height: int) -> None:
         self._value_name, self._total_name = objective.value_name, objective.total_name

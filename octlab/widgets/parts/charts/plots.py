@@ -171,7 +171,8 @@ class LinePlot(_Plot):
                 *_thinned(self.x.place(curve.x), self.y.place(curve.y)),
                 color=_printed(str(curve.colour)),
                 label=curve.label * curve.is_listed,
-                **{"marker": ".", "linestyle": ""} if is_dots else {"linestyle": curve.style},
+                marker="." * is_dots,
+                linestyle="" if is_dots else curve.style,
             )
         self._sketch_frame(axes)
 

@@ -149,7 +149,7 @@ class RunningWidget(LiveWidget):
     def _show_status(self) -> None:
         with self._status_lock:
             self._status.say(*self._describe())
-            controls.show_activity(*self._buttons[:2], is_running=self.running)
+            controls.show_activity(self._buttons[0], self._buttons[1], self.running)
 
     def _prepare(self) -> None:
         """Get ready to run."""

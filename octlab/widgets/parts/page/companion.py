@@ -21,6 +21,7 @@ class Companion(AnyWidget):
         self.add_class("octlab-companion")
         self.on_msg(lambda _, message, __: on_views(message["views"]))
 
-    def download(self, path: Path) -> None:
-        """Have the browser save a copy of the file."""
-        self.send({"name": path.name}, [path.read_bytes()])
+    def download(self, paths: list[Path]) -> None:
+        """Have the browser save a copy of each file."""
+        for path in paths:
+            self.send({"name": path.name}, [path.read_bytes()])
