@@ -42,6 +42,7 @@ class Dashboard(RunningWidget):
         initial: The label of the state whose populations are drawn first, such as `"01"`.
         pace: The most iterations a second, so that a small problem can be watched. `None` is
             full speed.
+        view: A view from the menus to show at first, such as `"Spectrum"`.
 
     Examples:
         >>> import octlab
@@ -60,21 +61,24 @@ class Dashboard(RunningWidget):
         iterations: int = 500,
         initial: str | None = None,
         pace: float | None = 50,
+        view: str | None = None,
     ) -> None:
         self._opt, self._pace = checked_optimizer("opt", opt), checked_pace(pace)
-        view = DashboardView(opt, whole_number("iterations", iterations, 1, MOST_ITERATIONS))
-        view.populations.choose(initial)
+        parts = DashboardView(opt, whole_number("iterations", iterations, 1, MOST_ITERATIONS))
+        parts.populations.choose(initial)
+        if view is not None:
+            parts.gallery.bring(view)
         super().__init__(
             "What is the optimiser doing?",
             "",
             [opt],
         )
-        self._view, self._timeline, self._budget = view, Timeline(opt), Budget(_SHARES)
+        self._view, self._timeline, self._budget = parts, Timeline(opt), Budget(_SHARES)
         self._done = 0
         self._notice: tuple[Snapshot | None, str, markup.Tone] = None, "", "info"
         self._tools = _saving.Tools()
-        self._show(*view.arranged(self._buttons, self._status), tools=self._tools.every)
-        self._connect(view)
+        self._show(*parts.arranged(self._buttons, self._status), tools=self._tools.every)
+        self._connect(parts)
         self._refresh()
         self._go_live()
 

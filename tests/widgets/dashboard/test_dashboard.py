@@ -283,6 +283,7 @@ def test_a_control_name_cannot_steer_an_export_elsewhere(tmp_path):
         (lambda: Dashboard(qubit()), "opt must be an optimiser"),
         (lambda: Dashboard(krotov(), iterations=0), "iterations must be between"),
         (lambda: Dashboard(krotov(), initial="7"), "initial must be one of '0', '1'"),
+        (lambda: Dashboard(krotov(), view="Phase"), "view must be one of 'Gate', "),
         (lambda: Dashboard(krotov(), pace=0), "pace must be positive"),
         (lambda: Dashboard(krotov()).show(1), "iteration must be between 0 and 0"),
         (lambda: Dashboard(krotov()).save(" "), "name must be a file name"),

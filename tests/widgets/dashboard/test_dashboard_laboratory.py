@@ -17,7 +17,6 @@ from tests.widgets.problems import (
     parts,
     populations,
     qubit,
-    show,
     text,
     use,
 )
@@ -162,7 +161,7 @@ def test_the_population_of_a_target_subspace_ends_at_the_fidelity():
 
 
 def test_the_spectrum_marks_the_bandwidth():
-    show(dashboard := Dashboard(Grape(laboratory.banded())), "Spectrum")
+    dashboard = Dashboard(Grape(laboratory.banded()), view="Spectrum")
     curves = dashboard._view.pulses.spectrum.drawn
     assert np.unique(curves["drive bandwidth"].x) == pytest.approx([-300, 300])
 

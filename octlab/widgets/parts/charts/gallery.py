@@ -6,6 +6,7 @@ from functools import partial
 import ipywidgets as ipw
 import traitlets
 
+from octlab._checks import one_of
 from octlab.widgets.parts import boxes, controls, markup
 
 
@@ -51,6 +52,11 @@ class Gallery(ipw.HBox):
             slot.menu.observe(partial(self._choose, slot), "value")
             slot.button.on_click(partial(self._resize, slot))
         self._arrange()
+
+    def bring(self, view: str) -> None:
+        """Put it into the last slot, unless it is in sight."""
+        if one_of("view", view, self._views) not in self.shown:
+            self._every[-1].menu.value = view
 
     def _choose(self, slot: "_Slot", change: traitlets.Bunch) -> None:
         """A view that another slot has changes places with the one that it replaces."""
