@@ -2,7 +2,9 @@
 
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -11,6 +13,18 @@ from IPython import get_ipython
 
 # Moving a cell takes its output off the page for a moment.
 _GRACE_SECONDS = 1.5
+
+_is_nested = ContextVar("is_nested", default=False)
+
+
+@contextmanager
+def nested() -> Iterator[None]:
+    """A widget made in this block belongs to no cell. The widget that shows it must retire it."""
+    token = _is_nested.set(True)
+    try:
+        yield
+    finally:
+        _is_nested.reset(token)
 
 
 def running_cell() -> str | None:
@@ -41,7 +55,7 @@ class Lifetime:
         return self._is_replaced and not self._shown_in and not self._has_views
 
     def begin(self) -> None:
-        _ALL[id(self)], self._made_in = self, running_cell()
+        _ALL[id(self)], self._made_in = self, None if _is_nested.get() else running_cell()
         _watch_cells()
 
     def note_use(self) -> None:
