@@ -18,7 +18,7 @@ class Track(AnyWidget):
 
     _esm = script.read(__package__, "track.js")
 
-    label = traitlets.Unicode().tag(sync=True)
+    description = traitlets.Unicode().tag(sync=True)  # A view with a tooltip fails without it.
     ends = traitlets.List().tag(sync=True)  # and the step
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)
