@@ -23,5 +23,9 @@ class Track(AnyWidget):
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)
 
+    def __init__(self, description: str, tooltip: str) -> None:
+        super().__init__(description=description, tooltip=tooltip)
+        self.on_msg(lambda _, message, __: self.set_state({"moved": message["moved"]}))
+
     def place(self, position: float) -> None:
         self.placed = [self.moved[0], float(position)]

@@ -16,6 +16,8 @@ function render({ model, el }) {
     model.save_changes();
   });
   input.addEventListener("change", () => setTimeout(update));
+  // ipywidgets holds a move back until the last is answered, and a click elsewhere would overtake it.
+  input.addEventListener("blur", () => model.send({ moved: model.get("moved") }));
   for (const name of ["ends", "moved", "placed"]) model.on(`change:${name}`, update);
   update();
 }
