@@ -2,27 +2,30 @@
 
 import math
 import threading
-from collections import deque
+import time
 from collections.abc import Callable
 from functools import partial
 
-import ipywidgets as ipw
 import numpy as np
 
 from octlab._checks import Array, finite_number, one_of, shown, whole_number
+from octlab.analysis.quantities.assessment import Assessment, assess
 from octlab.optimizers import Krotov, Optimizer
 from octlab.problems import Formula, Problem
-from octlab.widgets.dashboard.widget import Dashboard
-from octlab.widgets.parts import boxes, controls, fields, markup
-from octlab.widgets.parts.charts.populations import Populations
 from octlab.widgets.parts.charts.pulses import quadratures
 from octlab.widgets.parts.live.presence import LIVE
 from octlab.widgets.parts.live.transport import checked_optimizer
 from octlab.widgets.parts.live.widget import LiveWidget
-from octlab.widgets.parts.naming import error_name
-from octlab.widgets.pulse_editor._knots import KnotPlot, Knots
+from octlab.widgets.pulse_editor._drawing import Drawing, Shape
+from octlab.widgets.pulse_editor._handles import Touch
+from octlab.widgets.pulse_editor._handover import Handover
+from octlab.widgets.pulse_editor._knots import Knots
+from octlab.widgets.pulse_editor._rival import Rival
+from octlab.widgets.pulse_editor._scoreboard import Score
+from octlab.widgets.pulse_editor._view import EditorView
 
-_MOST_KNOTS, _MOST_UNDOS = 41, 500
+_MOST_KNOTS = 41
+_LULL_SECONDS = 0.3  # after an edit, before the rival goes on
 
 
 class PulseEditor(LiveWidget):
@@ -35,7 +38,8 @@ class PulseEditor(LiveWidget):
         initial: The label of the state whose populations are drawn first, such as `"01"`.
         method: What the Optimise button makes of the problem with the drawn pulses as its guess:
             `Krotov`, `Grape`, or any function from a problem to an optimiser. A `bandwidth` rules
-            out `Krotov`.
+            out `Krotov`. Once the editor is on a page, it is also called with the problem itself,
+            for the score to beat.
 
     Examples:
         >>> import octlab
@@ -56,32 +60,37 @@ class PulseEditor(LiveWidget):
         _check(problem, method)
         self._problem, self._method = problem, method
         self._knots = Knots(problem, whole_number("knots", knots, 2, _MOST_KNOTS))
-        self._populations = Populations(problem, height=250)
-        self._populations.choose(initial)
-        self._dashboard: Dashboard | None = None
-        super().__init__(
-            "Can I beat it by hand?",
-            "Drag the dots to lower the error. Then press Optimise, and see what was left to gain.",
-        )
-        self._editing = threading.RLock()
-        self._values = self._knots.of_guess
-        self._columns = self._knots.pulses(self._values)
-        self._undone: deque[Array] = deque(maxlen=_MOST_UNDOS)
-        self._gesture: object = None  # the last edit's; an edit by the same one is no new step
-        self._drag, self._is_dragging = object(), False
-        self._guess_error = problem.error()
-        self._scored, self._best = (self._values, math.nan), (self._values, math.inf)
+        self._view = view = EditorView(problem, self._knots)
+        view.populations.choose(initial)
+        self._drawing, self._editing = Drawing(self._knots), threading.RLock()
+        self._edited_at = -math.inf
+        self._assessed: tuple[Shape, Assessment] | None = None
+        self._best = self._drawing.shape, math.inf
         self._handed: list[Optimizer] = []
-        self._slider_column = 0
-        self._build()
-        self._draw()
+        self._handover: Handover | None = None
+        self._rival = Rival(
+            problem, method, lambda score: view.scoreboard.post(rival=score), self._is_busy
+        )
+        super().__init__("Can I beat it by hand?", "")
+        self.add_class("octlab-editor")
+        buttons = [
+            self._button(
+                "Optimise", "Give this pulse to an optimiser as its guess", "play", self._ask
+            ),
+            self._button("Undo", "Take back the last change", "undo", self.undo),
+            self._button("Best", "Go back to the best pulse so far", "trophy", self.restore_best),
+            self._button("Reset", "Put the dots back on the guess", "eraser", self.reset),
+        ]
+        self._show(*view.arranged(buttons), tools=[view.scoreboard.status])
+        view.draw_shape(self._drawing.shape)
         self._score()
+        self._connect(view)
         self._go_live()
 
     @property
     def pulses(self) -> dict[str, Array]:
         """The drawn pulses: for each control's name, one value an interval."""
-        return self._problem.system.controls.to_pulses(self._columns)
+        return self._problem.system.controls.to_pulses(self._drawing.shape.columns)
 
     @property
     def error(self) -> float:
@@ -92,7 +101,7 @@ class PulseEditor(LiveWidget):
     def best_pulses(self) -> dict[str, Array]:
         """The drawn pulses with the lowest error so far."""
         self.wait()
-        return self._problem.system.controls.to_pulses(self._knots.pulses(self._best[0]))
+        return self._problem.system.controls.to_pulses(self._best[0].columns)
 
     @property
     def best_error(self) -> float:
@@ -108,151 +117,152 @@ class PulseEditor(LiveWidget):
     def move(self, control: str, knot: int, value: complex) -> None:
         """Set a knot, counted from 0, in the problem's units, or as near as the bound allows."""
         one_of("control", control, self._problem.system.controls.names)
-        knot = whole_number("knot", knot, 0, len(self._values) - 1)
-        columns = [k for k, part in enumerate(self._parts) if part.name == control]
+        knot = whole_number("knot", knot, 0, len(self._knots.times) - 1)
+        columns = [k for k, part in enumerate(quadratures(self._problem)) if part.name == control]
         is_pair = len(columns) == 2 and isinstance(value, complex)
         parts = [value.real, value.imag] if is_pair else [value, 0.0][: len(columns)]
-        values = np.array(self._values)
-        values[knot, columns] = [finite_number("value", part) for part in parts]
-        self._edit(self._problem.system.controls.bounds.clip(values), object())
+        with self._editing:
+            values = np.array(self._drawing.shape.values)
+            values[knot, columns] = [finite_number("value", part) for part in parts]
+            self._change(self._problem.system.controls.bounds.clip(values))
         self._now(self._score)
 
     def undo(self) -> None:
         """Take back the last change."""
+        self._cancel()  # A mistyped value can take very long to score.
         with self._editing:
-            if self._undone:
-                self._gesture, self._is_dragging = None, False
-                self._adopt(self._undone.pop())
+            self._drawing.undo()
+            self._draw()
 
     def restore_best(self) -> None:
         """Go back to the best pulses so far. This can be undone."""
-        self._edit(self._best[0], object())
+        self._change(self._best[0].values)
 
     def reset(self) -> None:
         """Put the knots back on the guess. This can be undone, and the best score stays."""
-        self._edit(self._knots.of_guess, object())
+        self._change(self._knots.of_guess)
 
     def optimize(self) -> Optimizer:
         """Make an optimiser with the drawn pulses as its guess, and show its Dashboard below."""
-        return self._now(self._hand_over)
+        return self._now(partial(self._hand_over, self.pulses))
 
-    def _build(self) -> None:
-        self._parts = quadratures(self._problem)
-        self._plot = KnotPlot(self._problem, self._knots, height=250)
-        choices = [(p.label, k, f"Put the dots on {p.label}") for k, p in enumerate(self._parts)]
-        self._curve = controls.toggles("Curve", "The curve that has the dots", choices)
-        last = len(self._values) - 1
-        self._knot = controls.int_slider("Knot", "The dot that Value moves", last // 2, 0, last)
-        self._value = fields.Slider(
-            "Value", "Moves that dot, also by the arrow keys", 0, -1, 1, 0.01, readout_format=".4g"
-        )
-        queue = partial(self._later, self._hand_over, "hand over")
-        buttons = [
-            self._button("Undo", "Take back the last change", "undo", self.undo),
-            self._button("Best", "Go back to the best pulse so far", "trophy", self.restore_best),
-            self._button("Reset", "Put the dots back on the guess", "eraser", self.reset),
-            self._button("Optimise", "Give this pulse to an optimiser as its guess", "play", queue),
-        ]
-        self._scores, self._below = ipw.HTML().add_class("octlab-scores"), boxes.stack()
-        self._knot.layout.flex, self._value.layout.flex = "1 1 150px", "3 1 220px"
-        curve = [self._curve] if len(self._parts) > 1 else []
-        self._show(
-            self._scores,
-            boxes.columns(self._plot.plot, self._populations.plot, widths=[440, 320]),
-            boxes.panel(
-                boxes.row(*curve, self._knot, self._value),
-                boxes.row(*buttons, *self._populations.choices),
-            ),
-            self._below.add_class("octlab-below"),
-        )
-        self._plot.handles.on_drag_start(lambda *_: self._begin_drag())
-        self._plot.handles.on_drag_end(lambda *_: self._respond(self._end_drag))
-        self._on_change(self._plot.handles, self._dragged, "y")
-        self._on_change(self._curve, self._draw)
-        self._on_change(self._knot, self._draw)
-        self._on_change(self._value, self._slid)
-        for choice in self._populations.choices:
-            self._on_change(choice, lambda: self._later(self._score, "score"))
+    def close(self) -> None:
+        """Stop any run, and remove the widget from the notebook."""
+        # The garbage collector calls this too, and must not be made to wait for a thread.
+        if id(self) in LIVE and self._handover:
+            self._handover.close()
+        super().close()
 
-    def _begin_drag(self) -> None:
-        self._drag, self._is_dragging = object(), True
+    def _connect(self, view: EditorView) -> None:
+        view.pulse.handles.on_touch(self._hear)
+        self._on_change(view.curve, self._draw)
+        self._on_change(view.knot, self._draw)
+        self._on_change(view.value, self._slide)
+        self._on_change(view.gallery, self._rescore, "shown")
+        for choice in view.populations.choices:
+            self._on_change(choice, self._rescore)
+        self._companion.on_msg(lambda _, message, __: self._note_views(message["views"]))
 
-    def _dragged(self) -> None:
-        column, wanted = self._curve.value, self._plot.dragged
-        change = abs(wanted - self._values[:, column])
-        # The other knots come back from the screen's units with rounding errors.
-        wanted = np.where(change > 1e-12 * abs(wanted).max(), wanted, self._values[:, column])
-        with self._quietly():
-            self._knot.value = int(change.argmax())
-        self._edit(self._knots.moved(self._values, column, wanted), self._drag)
+    def _note_views(self, count: int) -> None:
+        """A script or an export has no use for a score that comes later, so it waits for a page."""
+        if count:
+            self._rival.start()
 
-    def _end_drag(self) -> None:
-        self._is_dragging = False
-        self._draw()
+    def _hear(self, touch: Touch) -> None:
+        # Taking a message away would shift the plot under the mouse, so that waits for the drop.
+        if not touch.is_held:
+            self._clear_error()
+        view, dot = self._view, (touch.column, touch.knot)
+        with self._reporting_errors(view.value), self._editing:
+            try:
+                with self._quietly():
+                    view.knot.show(touch.knot)
+                if touch.value is not None:
+                    self._set(*dot, touch.value, touch.drag or dot)
+            finally:
+                self._draw(is_held=touch.is_held)
+        self._rival.start()
 
-    def _slid(self) -> None:
-        column, knot = self._curve.value, self._knot.value
-        wanted = self._values[:, column].copy()
-        wanted[knot] = self._value.value / self._plot.axis.scale
-        self._edit(self._knots.moved(self._values, column, wanted), (column, knot))
-
-    def _edit(self, values: Array, gesture: object) -> None:
+    def _slide(self) -> None:
+        view = self._view
         with self._editing:
-            self._is_dragging &= gesture is self._drag
-            if np.array_equal(values, self._values):
-                self._draw()
-                return
-            if gesture != self._gesture:
-                self._undone.append(self._values)
-            self._gesture = gesture
-            self._adopt(values)
+            dot, wanted = (view.curve.value, view.knot.value), view.value.value
+            self._set(*dot, wanted, dot)
+            self._draw(is_slid=True)
+        if view.value.value != wanted:
+            self._tell(f"The bound holds this knot at {view.value.value:.4g}.")
 
-    def _adopt(self, values: Array) -> None:
-        self._values, self._columns = values, self._knots.pulses(values)
-        self._draw()
-        self._later(self._score, "score")
+    def _set(self, column: int, knot: int, height: float, gesture: object) -> None:
+        values, wanted = self._drawing.shape.values, height / self._view.pulse.scale
+        self._drawing.change(self._knots.moved(values, column, knot, wanted), gesture)
 
-    def _draw(self) -> None:
-        column, knot, slider = self._curve.value, self._knot.value, self._value
+    def _change(self, values: Array) -> None:
+        with self._editing:
+            self._drawing.change(values)
+            self._draw()
+
+    def _draw(self, *, is_held: bool = False, is_slid: bool = False) -> None:
+        self._edited_at = time.monotonic()
         with self._editing, self._quietly():
-            if not self._is_dragging:
-                self._plot.place_handles(self._values, column)
-                with slider.hold_sync(), slider.hold_trait_notifications():
-                    # A range that grew while the slider was held would run away under it.
-                    if self._gesture != (column, knot) or self._slider_column != column:
-                        slider.min, slider.max = self._plot.plot.y.limits
-                        slider.step = 10 ** math.floor(math.log10((slider.max - slider.min) / 100))
-                    slider.value = self._values[knot, column] * self._plot.axis.scale
-                self._slider_column = column
-            self._plot.draw(self._values, self._columns, column)
+            self._view.draw_shape(self._drawing.shape, is_held=is_held, is_slid=is_slid)
+        self._rescore()
+
+    def _rescore(self) -> None:
+        self._later(self._cancellable(self._score), "score")
 
     def _score(self) -> float:
-        with self._editing:
-            values, columns = self._values, self._columns
-        if self._scored[0] is not values or math.isnan(self._scored[1]):
-            self._scored = values, self._problem.system.error(columns)
-            self._best = min(self._best, self._scored, key=lambda scored: scored[1])
-            name = error_name(self._problem)
-            self._scores.value = markup.readouts(
-                {name: self._scored[1], "your best": self._best[1], "the guess": self._guess_error}
-            )
-        self._populations.draw(columns)
-        self._populations.plot.relabel(title=self._populations.title)
-        return self._scored[1]
+        shape, board = self._drawing.shape, self._view.scoreboard
+        if self._assessed is None or self._assessed[0] is not shape:
+            try:
+                found = assess(self._problem, shape.columns)
+            except Exception:
+                self._assessed = None
+                board.post(yours=Score())
+                raise
+            if self._assessed is None:
+                self._clear_error()
+            self._assessed = shape, found
+        found = self._assessed[1]
+        self._best = min(self._best, (shape, found.error), key=lambda scored: scored[1])
+        board.post(yours=Score(found.error), best=Score(self._best[1]))
+        self._view.draw_outcome(shape.columns, found)
+        return found.error
 
-    def _hand_over(self) -> Optimizer:
-        made = self._method(self._problem.replace(guess=self.pulses))
-        self._handed.append(checked_optimizer("the result of method", made))
-        earlier, self._dashboard = self._dashboard, Dashboard(made)
-        LIVE[id(self._dashboard)].cells = self._presence.cells
-        self._below.children = [self._dashboard]
+    def _is_busy(self) -> bool:
+        handover = self._handover
+        return (
+            time.monotonic() < self._edited_at + _LULL_SECONDS
+            or not self._worker.wait(0)
+            or (handover is not None and handover.dashboard.running)
+        )
+
+    def _ask(self) -> None:
+        self._later(partial(self._hand_over, self.pulses), "hand over")
+
+    def _hand_over(self, pulses: dict[str, Array]) -> Optimizer:
+        problem, board = self._problem.replace(guess=pulses), self._view.scoreboard
+        made = checked_optimizer("the result of method", self._method(problem))
+        new = Handover(made, made.problem is problem, lambda score: board.post(optimised=score))
+        self._handed.append(made)
+        earlier, self._handover = self._handover, new
+        # As a peer of the Dashboard, the editor is told whenever that has drawn.
+        self._presence.runners = [made.runner]
+        # Outside the editor's own border, where it has the whole width and its own height.
+        self.set_trait("children", (self._body, self._companion, new.dashboard))
         if earlier:
             earlier.close()
+        new.follow()
         return made
 
+    def _follow(self) -> None:
+        if handover := self._handover:
+            handover.follow()
+
     def _retire(self) -> None:
-        if below := LIVE.get(id(self._dashboard)):
-            below.retire()
+        self._rival.stop()
+        if handover := self._handover:
+            handover.retire()
+            self._later(handover.settle, "settle")
 
 
 def _check(problem: Problem, method: Callable[[Problem], Optimizer]) -> None:

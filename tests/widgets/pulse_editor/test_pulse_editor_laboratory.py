@@ -17,9 +17,15 @@ from tests.widgets.problems import text
 def test_it_scores_and_hands_over(make, name):
     editor = PulseEditor(problem := make())
     editor.move(problem.controls[0].name, 3, 0.5)
-    assert text(editor._scores).startswith(name)
+    assert name in text(editor._view.scoreboard.figure)
     assert editor.error == problem.error(editor.pulses)
     assert editor.optimize().error == pytest.approx(editor.error)
+
+
+def test_each_member_has_its_bar():
+    editor = PulseEditor(problem := flips())
+    editor.move(problem.controls[0].name, 3, 0.5)
+    assert editor._view.members.drawn[""] == pytest.approx(problem.errors(editor.pulses))
 
 
 @pytest.mark.parametrize("wrap", [lambda p: p, lambda p: Ensemble([p, p.replace(c_ops=[])])])
@@ -31,7 +37,7 @@ def test_what_is_scored_and_handed_over_keeps_to_the_band_and_the_bound(wrap):
     sines = np.sin(np.outer(problem.midpoints, np.arange(1, 5)) * np.pi / 8)
     assert sines @ np.linalg.lstsq(sines, pulse, rcond=None)[0] == pytest.approx(pulse)
     assert 0.7 < abs(pulse).max() <= 0.8
-    curves = editor._plot.plot.drawn
+    curves = editor._view.pulse.plot.drawn
     assert curves["before the bandwidth"].y[0] > 5 * curves["Re drive"].y[0]
     opt = editor.optimize()
     assert opt.pulses["drive"] == pytest.approx(pulse)
