@@ -18,13 +18,14 @@ class Track(AnyWidget):
 
     _esm = script.read(__package__, "track.js")
 
-    description = traitlets.Unicode().tag(sync=True)  # A view with a tooltip fails without it.
+    label = traitlets.Unicode().tag(sync=True)
+    tip = traitlets.Unicode().tag(sync=True)
     ends = traitlets.List().tag(sync=True)  # and the step
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)
 
-    def __init__(self, description: str, tooltip: str) -> None:
-        super().__init__(description=description, tooltip=tooltip)
+    def __init__(self, label: str, tip: str) -> None:
+        super().__init__(label=label, tip=tip)
         self.on_msg(lambda _, message, __: self.set_state({"moved": message["moved"]}))
 
     def place(self, position: float) -> None:
