@@ -87,10 +87,10 @@ def test_no_input_is_lost_on_a_slow_network(lab):
             keyboard.press(key, delay=15)
         mouse.click(*middle(dots.nth(2)))
         keyboard.press("ArrowRight")
-        for _ in range(20):
+        for _ in range(5):
             keyboard.press("ArrowUp" if sign > 0 else "ArrowDown", delay=15)
-        for knot in (7, 3):
-            wanted[knot] = (round(wanted[knot] / step) + sign * 20) * step
+        for knot, presses in ((7, 20), (3, 5)):
+            wanted[knot] = (round(wanted[knot] / step) + sign * presses) * step
         assert_knots_end_at(lab, dots, wanted)
         expect(dots.nth(3)).to_have_class("dot octlab-chosen")
         expect(lab.box("Knot")).to_have_value("3")

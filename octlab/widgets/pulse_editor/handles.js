@@ -77,9 +77,9 @@ async function render(touches, model, el) {
     const isStopped = isAt(low[chosen]) || isAt(high[chosen]);
     tag.textContent = dots[chosen].ariaValueText + (isStopped ? ", at the bound" : "");
     rail.style.left = tag.style.left = across(chosen);
-    tag.style.bottom = dots[chosen].style.bottom;
+    // At the far end of the rail, where it hides no curve near the dot.
+    tag.style.bottom = height(values[chosen]) > 0.35 ? "13%" : "87%";
     tag.classList.toggle("octlab-leftward", chosen > dots.length / 2);
-    tag.classList.toggle("octlab-downward", height(values[chosen]) > 0.85);
   }
 
   function touch(knot, wanted, is_held = false) {
