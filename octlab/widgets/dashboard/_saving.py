@@ -31,7 +31,9 @@ class Tools:
             "(Iσx − Qσy)/2, and the laboratory signal is I cos ωt − Q sin ωt",
             icon="table",
         )
-        self.download = controls.button("Download", "Copy the files to your computer", icon="download")
+        self.download = controls.button(
+            "Download", "Copy the files to your computer", icon="download"
+        )
         self.download.layout.display = "none"
         self.every = self.name, self.save, self.export, self.download
         self.files: list[Path] = []
