@@ -24,5 +24,9 @@ class Track(AnyWidget):
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)
 
+    def __init__(self, label: str, tip: str) -> None:
+        super().__init__(label=label, tip=tip)
+        self.on_msg(lambda _, message, __: self.set_state({"moved": message["moved"]}))
+
     def place(self, position: float) -> None:
         self.placed = [self.moved[0], float(position)]
