@@ -83,11 +83,13 @@ class LabWidget(ipw.VBox):
             return {"text/plain": repr(self)}
         self._lifetime.note_display()
         self._wake()
+        return super()._repr_mimebundle_(**keywords) | {"image/png": self._still_picture()}
+
+    def _still_picture(self) -> str:
         parts = list(boxes.descendants(self._body))
         plots = [part for part in parts if hasattr(part, "sketch")]
         statuses = [_plain(part.value) for part in parts if isinstance(part, controls.Status)]
-        title = "  ".join([self._question, *statuses[:1]])
-        return super()._repr_mimebundle_(**keywords) | {"image/png": still.picture(title, plots)}
+        return still.picture("  ".join([self._question, *statuses[:1]]), plots)
 
     def _wake(self) -> None:
         with self._frame_lock:
