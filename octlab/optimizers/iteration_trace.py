@@ -1,6 +1,7 @@
 """The inside of Krotov's next iteration, for `widgets.IterationView`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,10 +20,14 @@ class IterationTrace:
         old: The snapshot before the iteration.
         new: That after it. Its `obstacle` says why the pulses stay as they are, if they do.
         frames: The indices into `tlist` at which the states are kept, from the first to the last.
-        costates: σ under the old pulses, of shape (frames, states, N, N).
+        costates: σ under the old pulses, of shape (frames, states, N, N). Each is without its
+            weight and of the size of its ρ, so the last frame has the targets.
         states: ρ under the new pulses, of the same shape.
-        shares: For each control, each state's part of Δε, of shape (states, intervals). They add
-            up to the whole change wherever no bound cuts it.
+        operators: H of each real column of the pulses, of shape (columns, N, N).
+        shapes: S, of shape (intervals, columns).
+        lambdas: λₐ of each column. It is NaN if none was given and none could be chosen.
+        terms: Im⟨σᵢ, [H, ρᵢ]⟩ with the weighted σ, at the left edge of each interval, of shape
+            (states, intervals, columns).
     """
 
     old: Snapshot
@@ -30,7 +35,32 @@ class IterationTrace:
     frames: Array
     costates: Array
     states: Array
-    shares: dict[str, Array]
+    operators: Array
+    shapes: Array
+    lambdas: Array
+    terms: Array
+
+    @cached_property
+    def shares(self) -> Array:
+        """Each state's part of Δε, of the shape of `terms`."""
+        return self.shapes / (2 * (np.inf if self.new.obstacle else self.lambdas)) * self.terms
+
+    @cached_property
+    def asked(self) -> Array:
+        """Δε as the formula gives it, of shape (intervals, columns)."""
+        return self.shares.sum(axis=0)
+
+    @cached_property
+    def change(self) -> Array:
+        """Δε as it is made, which is what was `asked` unless it `is_cut`."""
+        return self.new.pulses - self.old.pulses
+
+    @cached_property
+    def is_cut(self) -> Array:
+        """Where a bound cuts the update."""
+        wanted = self.old.pulses + self.asked
+        allowed = self.old.objective.system.controls.bounds.clip(wanted)
+        return abs(allowed - wanted) > 1e-12 * abs(wanted).max()
 
 
 def require_traceable(opt: object) -> None:
@@ -65,21 +95,23 @@ def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
     new, objective = step.new, old.objective
     controls, propagator, (member,) = system.controls, system.propagator, objective.members
     finals = member.route().forward(old.pulses, new.splits).finish().finals
-    at_T = member.embedded(objective.costates(member, finals))
+    ideals = member.embedded(member.ideals(finals))
     intervals = len(propagator.dt)
     frames = np.unique(np.linspace(0, intervals, most_frames).round().astype(int))
-    lambdas = np.inf if new.obstacle else np.array(step.lambda_a)[controls.owners]
+    lambdas = np.array(step.lambda_a or [np.nan] * len(controls.names))[controls.owners]
 
     operators = np.array([A.toarray() for A in controls.operators])
-    costates, states, shares = [], [], []
+    costates, states, terms = [], [], []
     # One state at a time, because a whole trajectory is large.
-    for sigma_T, rho_0 in zip(at_T, member.initial, strict=True):
-        sigma = propagator.backward_trajectory(old.pulses, sigma_T[None], new.splits)[:, 0]
+    for weight, ideal, rho_0 in zip(objective.weights, ideals, member.initial, strict=True):
+        sigma = propagator.backward_trajectory(old.pulses, ideal[None], new.splits)[:, 0]
         rho = propagator.trajectory(new.pulses, rho_0[None], new.splits)[:, 0]
         # Im Tr[σ[H, ρ]] = 2 Im Tr[Hρσ] for Hermitian σ, H and ρ.
         overlaps = np.tensordot(rho[:-1] @ sigma[:-1], operators, axes=([1, 2], [2, 1]))
-        shares.append(controls.to_pulses(controls.shapes / lambdas * overlaps.imag))
-        costates.append(sigma[frames])
+        terms.append(2 * weight * overlaps.imag)
+        # A target has the trace of its initial state; a traceless one has its norm.
+        size = np.trace if abs(np.trace(rho_0)) > 0.5 else np.linalg.norm
+        costates.append(sigma[frames] * abs(size(rho_0) / size(ideal)))
         states.append(rho[frames])
     return IterationTrace(
         old,
@@ -87,5 +119,8 @@ def trace_next_iteration(opt: Krotov, most_frames: int = 101) -> IterationTrace:
         frames,
         np.stack(costates, axis=1),
         np.stack(states, axis=1),
-        {name: np.array([share[name] for share in shares]) for name in controls.names},
+        operators,
+        controls.shapes,
+        lambdas,
+        np.array(terms),
     )

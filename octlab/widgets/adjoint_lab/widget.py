@@ -1,12 +1,15 @@
 """AdjointLab: the true backward equation against two wrong ones."""
 
+from functools import cache
+from typing import Any
+
 import ipywidgets as ipw
 import numpy as np
 
 from octlab import shapes, theory
 from octlab._checks import non_negative_number, one_of
-from octlab._palette import BLUE, ORANGE
-from octlab.widgets.parts import boxes, controls, fields, markup
+from octlab._palette import BLUE
+from octlab.widgets.parts import boxes, colours, controls, fields, markup
 from octlab.widgets.parts.base import LabWidget
 from octlab.widgets.parts.charts.matrix import MatrixView
 from octlab.widgets.parts.charts.plots import LinePlot, Series
@@ -19,6 +22,9 @@ _SPAN = (0, 5)
 _TIMES = np.linspace(*_SPAN, 61)
 _MIDPOINTS = (_TIMES[1:] + _TIMES[:-1]) / 2
 _PULSE = shapes.sin2(*_SPAN, amplitude=0.5)(_MIDPOINTS)
+_HIGHEST_RATE = 1
+# The largest entry that any choice gives: 2ω, where H has the wrong sign.
+_FULL_CELL = 2 * float(np.ptp(np.diag(_DRIFT)))
 _MODEL = (
     "One qubit: H = −ωZ/2 + ε(t)X, A = √γ |0⟩⟨1|, ρ(0) = |0⟩⟨0|, σ(T) = |1⟩⟨1|. "
     "The matrices are at the peak of the sin² pulse ε."
@@ -51,28 +57,37 @@ class AdjointLab(LabWidget):
 
     def __init__(self, backward: str = "adjoint", *, decay_rate: float = 0.3) -> None:
         one_of("backward", backward, theory.BACKWARD_EQUATIONS)
-        if non_negative_number("decay_rate", decay_rate) > 1:
-            raise ValueError(f"decay_rate must be at most 1, but was {decay_rate}.")
+        if non_negative_number("decay_rate", decay_rate) > _HIGHEST_RATE:
+            raise ValueError(f"decay_rate must be at most {_HIGHEST_RATE}, but was {decay_rate}.")
         super().__init__(
             "Why L†σ and not (Lσ)†?",
-            "Try each backward equation, then turn the decay off: which mistake goes unnoticed?",
+            "Try each equation, then turn the decay off: which mistake goes unnoticed?",
         )
         self._equation = controls.toggles(
             "dσ/dt =", "The equation that takes the co-state backward", _CHOICES, value=backward
         )
         self._rate = fields.Slider(
-            "Decay rate γ/ω", "The rate at which |1⟩ decays to |0⟩", decay_rate, 0, 1, 0.01
+            "Decay rate γ/ω",
+            "The rate at which |1⟩ decays to |0⟩",
+            decay_rate,
+            0,
+            _HIGHEST_RATE,
+            0.01,
         )
         time = "time t (1/ω)"
-        self._overlap = LinePlot("Is the overlap constant?", time, "⟨σ(t), ρ(t)⟩", y_limits=(0, 1))
-        self._gradient = LinePlot("Is the gradient right?", time, "δJ_T / δε(t)", x_limits=_SPAN)
-        self._matrices = MatrixView(size=112)
-        self._verdict, self._numbers = ipw.HTML(), ipw.HTML()
+        frame: dict[str, Any] = {"x_limits": _SPAN, "height": 130}
+        self._overlap = LinePlot("Is the overlap constant?", time, "⟨σ(t), ρ(t)⟩", **frame)
+        self._gradient = LinePlot("Is the gradient right?", time, "δJ_T / δε(t)", **frame)
+        for result in _extremes():
+            self._overlap.y.hold([0, *result.overlap])
+            self._gradient.y.hold([result.gradient, result.finite_differences])
+        self._matrices = MatrixView(size=104)
+        self._verdict, self._numbers = controls.Status(), ipw.HTML()
         self._show(
             boxes.panel(boxes.row(self._equation, self._rate)),
-            boxes.columns(self._overlap, self._gradient),
-            boxes.columns(self._matrices, self._numbers, widths=[590, 180]),
             self._verdict,
+            boxes.columns(self._overlap, self._gradient),
+            boxes.columns(self._matrices, self._numbers, widths=[7, 2]),
             ipw.HTML(markup.note(_MODEL)),
         )
         for control in (self._equation, self._rate):
@@ -92,31 +107,30 @@ class AdjointLab(LabWidget):
     @property
     def result(self) -> theory.BackwardCheck:
         """The overlap and both gradients, for the chosen equation and rate."""
-        system = (_DRIFT, _OPERATOR, _PULSE, _TIMES, _INITIAL, _WANTED)
-        return theory.check_backward(*system, c_ops=self._c_ops(), backward=self.backward)
-
-    def _c_ops(self) -> list[np.ndarray]:
-        return [self.decay_rate**0.5 * _LOWERING]
+        return _check(self.backward, self.decay_rate)
 
     def _draw(self) -> None:
-        result = self.result
+        result, c_ops = self.result, _c_ops(self.decay_rate)
+        # Blue is what the chosen equation gives, and grey what it should give.
+        grey = colours.REFERENCE
         overlap = Series("with this equation", _TIMES, result.overlap, BLUE)
-        at_T = Series("its value at T", _SPAN, [result.overlap[-1]] * 2, ORANGE, "dashed")
+        at_T = Series("its value at T", _SPAN, [result.overlap[-1]] * 2, grey, "dashed")
         self._overlap.draw([overlap, at_T])
-        gradient = Series("from σ and ρ", _MIDPOINTS, result.gradient, BLUE)
+        gradient = Series("with this equation", _MIDPOINTS, result.gradient, BLUE)
         measured = _MIDPOINTS[1::3], result.finite_differences[1::3]
-        self._gradient.draw([gradient, Series("finite differences", *measured, ORANGE, "dots")])
+        self._gradient.draw([gradient, Series("finite differences", *measured, grey, "dots")])
         H = _DRIFT + _PULSE.max() * _OPERATOR
-        true = theory.adjoint_liouvillian_matrix(H, self._c_ops())
-        chosen = theory.backward_matrix(H, self._c_ops(), self.backward)
+        true = theory.adjoint_liouvillian_matrix(H, c_ops)
+        chosen = theory.backward_matrix(H, c_ops, self.backward)
         self._matrices.draw(
             {
-                "the Liouvillian, L": theory.liouvillian_matrix(H, self._c_ops()),
+                "the Liouvillian, L": theory.liouvillian_matrix(H, c_ops),
                 "its adjoint, L†": true,
                 "B, in dσ/dt = −Bσ": chosen,
                 "the mistake, B − L†": chosen - true,
             },
             labels=["00", "10", "01", "11"],
+            scale=_FULL_CELL,
         )
         self._numbers.value = markup.readouts(
             {
@@ -124,7 +138,7 @@ class AdjointLab(LabWidget):
                 "gradient's relative error": result.gradient_error,
             }
         )
-        self._verdict.value = markup.message(*self._judge(result))
+        self._verdict.say(*self._judge(result))
 
     def _judge(self, result: theory.BackwardCheck) -> tuple[str, markup.Tone]:
         if result.drift > 1e-12:
@@ -132,3 +146,19 @@ class AdjointLab(LabWidget):
         if self.backward == "adjoint":
             return "⟨σ, Lρ⟩ = ⟨L†σ, ρ⟩, so the changes of σ and ρ cancel in their overlap.", "good"
         return "Without decay there is no dissipator to get wrong, so this mistake hides.", "info"
+
+
+def _c_ops(rate: float) -> list[np.ndarray]:
+    return [rate**0.5 * _LOWERING]
+
+
+def _check(backward: str, rate: float) -> theory.BackwardCheck:
+    system = (_DRIFT, _OPERATOR, _PULSE, _TIMES, _INITIAL, _WANTED)
+    return theory.check_backward(*system, c_ops=_c_ops(rate), backward=backward)
+
+
+@cache
+def _extremes() -> list[theory.BackwardCheck]:
+    """The axes keep room for these, so that a student sees the curves move and not the scales."""
+    rates = np.linspace(0, _HIGHEST_RATE, 3)
+    return [_check(backward, rate) for backward in theory.BACKWARD_EQUATIONS for rate in rates]

@@ -1,28 +1,26 @@
 """IterationView: one Krotov iteration in slow motion."""
 
+import threading
+from functools import partial
+
 import ipywidgets as ipw
 import numpy as np
 
 from octlab._checks import Array, finite_number, one_of
-from octlab._palette import GREY, SERIES
-from octlab.analysis.plots.axes import pulse_axis
-from octlab.analysis.plots.pulses import control_colours
-from octlab.optimizers import Krotov, stops
+from octlab.optimizers import Krotov
 from octlab.optimizers.iteration_trace import require_traceable, trace_next_iteration
-from octlab.widgets.iteration_view._state_view import StateView, state_names
-from octlab.widgets.parts import boxes, controls, fields, markup
-from octlab.widgets.parts.charts.plots import LinePlot, Series
-from octlab.widgets.parts.charts.pulses import on_intervals, quadratures, time_plot
+from octlab.widgets.iteration_view import _story
+from octlab.widgets.iteration_view._curves import Curves
+from octlab.widgets.iteration_view._formula import formula
+from octlab.widgets.iteration_view._instant import Cast, Instant
+from octlab.widgets.iteration_view._state_view import StateView
+from octlab.widgets.parts import boxes, controls, fields
 from octlab.widgets.parts.live.transport import FRAME_SECONDS
 from octlab.widgets.parts.live.widget import LiveWidget
 from octlab.widgets.parts.live.worker import paced
+from octlab.widgets.parts.page import still
 
 _MOST_FRAMES, _PLAY_FRAMES = 101, 100
-_OBSTACLES = {
-    stops.DIVERGED: "The update would grow without limit, so the pulse stays. Use a larger λₐ.",
-    stops.NO_GRADIENT: "J_T has no gradient here, so the pulse stays as it is.",
-    stops.NO_DESCENT: "No step size lowers J_T from here, so the pulse stays as it is.",
-}
 
 
 class IterationView(LiveWidget):
@@ -46,42 +44,42 @@ class IterationView(LiveWidget):
         require_traceable(opt)
         super().__init__(
             "What happens inside one iteration?",
-            "Press Play: σ goes backward, then ρ goes forward, and where they differ the pulse "
-            "changes.",
+            "Press Play: σ goes backward, then ρ goes forward and the pulse changes.",
             [opt],
         )
         self._opt, problem = opt, opt.problem
-        self._parts, self._axis = quadratures(problem), pulse_axis(problem)
-        self._position = controls.int_slider(
-            "Sweep", "First half: σ backward. Second half: ρ forward", 0, 0, 1, readout=False
-        )
-        self._state = controls.dropdown("State", "Whose ρ and σ are drawn", [("", 0)])
-        choices = [(part.label, k) for k, part in enumerate(self._parts)]
+        self._trace = trace_next_iteration(opt, _MOST_FRAMES)
+        self._cast = Cast(problem, self._trace.old.objective)
+        # Playing moves the slider from the worker, and must not undo what a hand has just done.
+        self._moving = threading.RLock()
+        self._last = 2 * len(self._trace.frames) - 1
+        tooltip = "First half: σ backward. Second half: ρ forward"
+        self._sweep = fields.Slider("Sweep", tooltip, 0, 0, self._last, 1).add_class("octlab-sweep")
+        self._state = controls.dropdown("State", "Whose ρ, σ and target are drawn", [("", 0)])
+        choices = [(column.label, k) for k, column in enumerate(self._cast.columns)]
         self._curve = controls.dropdown("Curve", "The pulse whose update is drawn", choices)
-        self._states, self._status = StateView(problem), ipw.HTML().add_class("octlab-status")
-        self._pulse = time_plot(problem, "The pulse", self._axis.label, 140)
-        change = f"change ({self._axis.unit})"
-        self._shares = time_plot(problem, "Each state's share of the update", change, 140)
-        play = self._button("Play", "Play both sweeps from here", "play", self.play)
-        pause = self._button("Pause", "Stop playing", "pause", self._halt)
+        self._play = self._button("Play", "Play both sweeps from here", "play", self.play)
+        self._pause = self._button("Pause", "Stop playing", "pause", self._halt)
         tooltip = "Let the optimiser do this one, and show the next"
-        onward = controls.button("Next iteration", tooltip, icon="forward")
-        curve = [self._curve] if len(self._parts) > 1 else []
+        onward = self._button(
+            "Next iteration", tooltip, "forward", lambda: self._later(self._go_on)
+        )
+        self._status, self._formula = controls.Status(), ipw.HTML()
+        self._states, self._curves = StateView(problem), Curves(self._cast)
+        menus = [self._state, self._curve] if len(choices) > 1 else [self._state]
         self._show(
-            boxes.panel(boxes.row(play, pause, self._position, onward)),
+            boxes.panel(boxes.row(self._play, self._pause, self._sweep, *menus, onward)),
             self._status,
+            self._formula,
             boxes.columns(
-                boxes.stack(boxes.row(self._state, *curve), self._states),
-                boxes.stack(self._pulse, self._shares),
-                widths=[280, 460] if problem.dimension == 2 else [415, 370],
+                self._states,
+                boxes.stack(self._curves.pulse, self._curves.shares),
+                widths=[2, 3] if problem.dimension == 2 else [6, 7],
             ),
         )
-        self._on_click(onward, lambda: self._later(self._go_on))
-        self._on_change(self._position, self._scrub)
-        for choice in (self._state, self._curve):
-            self._on_change(choice, lambda: self._later(self._draw, "draw"))
-        self._names: list[str] = []
-        self._now(self._load)
+        self._connect()
+        self._offer_states()
+        self._now(self._draw)
         self._go_live()
 
     @property
@@ -100,14 +98,16 @@ class IterationView(LiveWidget):
 
         They add up to the change of the pulse wherever no bound cuts it.
         """
-        return {name: shares.copy() for name, shares in self._trace.shares.items()}
+        each = list(map(self._opt.problem.system.controls.to_pulses, self._trace.shares))
+        return {name: np.array([share[name] for share in each]) for name in each[0]}
 
     def play(self) -> None:
         """Play from here, or from the start if at the end, and return at once."""
-        if self._position.value == self._position.max:
-            with self._quietly():
-                self._position.value = 0
-        self._keep_doing(self._tick)
+        with self._moving:
+            if self._sweep.value == self._last:
+                self._move(0)
+            self._keep_doing(self._tick)
+            self._show_activity()
 
     def pause(self) -> None:
         """Stop playing."""
@@ -117,110 +117,104 @@ class IterationView(LiveWidget):
     def show(self, sweep: str = "forward", time: float | None = None) -> None:
         """Show the `"backward"` or the `"forward"` sweep nearest to a time, by default its end."""
         backward = one_of("sweep", sweep, ("backward", "forward")) == "backward"
-        times = self._opt.problem.tlist[self._trace.frames]
-        wanted = times[0 if backward else -1] if time is None else finite_number("time", time)
-        frame = int(abs(times - wanted).argmin())
-        self.pause()
-        self._position.value = len(times) - 1 - frame if backward else len(times) + frame
+        end = self._opt.problem.tlist[0 if backward else -1]
+        self._go_to(end if time is None else finite_number("time", time), backward)
         self._now(self._draw)
 
     def next_iteration(self) -> None:
         """Let the optimiser do the iteration on show, unless it has moved, and show its next."""
         self._now(self._go_on)
 
+    @property
+    def _instant(self) -> Instant:
+        return Instant(
+            self._trace, self._cast, self._sweep.value, self._state.value, self._curve.value
+        )
+
+    def _connect(self) -> None:
+        self._on_change(self._sweep, self._scrub)
+        for choice in (self._state, self._curve):
+            self._on_change(choice, lambda: self._later(self._draw, "draw"))
+        self._curves.pulse.on_click("Click to go there", partial(self._click, in_any_sweep=True))
+        # There is an update in the forward sweep only.
+        hint = "Click to see this update"
+        self._curves.shares.on_click(hint, partial(self._click, in_any_sweep=False))
+
+    def _click(self, x: float, *, in_any_sweep: bool) -> None:
+        def go() -> None:
+            self._go_to(x / self._cast.time_axis.scale, in_any_sweep and self._instant.is_backward)
+            self._later(self._draw, "draw")
+
+        self._respond(go, self._sweep)
+
+    def _go_to(self, time: float, backward: bool) -> None:
+        times = self._opt.problem.tlist[self._trace.frames]
+        frame = int(abs(times - time).argmin())
+        self._halt()
+        self._move(len(times) - 1 - frame if backward else len(times) + frame)
+
+    def _move(self, position: int) -> None:
+        with self._quietly():
+            self._sweep.show(position)
+
     def _scrub(self) -> None:
         self._halt()
         self._later(self._draw, "draw")
 
+    def _halt(self) -> None:
+        with self._moving:
+            super()._halt()
+            self._show_activity()
+
+    def _show_activity(self) -> None:
+        controls.show_activity(self._play, self._pause, self._worker.repeated is not None)
+
     def _tick(self) -> None:
         with paced(1 / FRAME_SECONDS):
-            with self._quietly():
-                self._position.value += max(1, self._position.max // _PLAY_FRAMES)
+            with self._moving:
+                if self._worker.repeated is None:
+                    return
+                self._move(min(self._sweep.value + max(1, self._last // _PLAY_FRAMES), self._last))
+                if self._sweep.value == self._last:
+                    self._worker.repeat(None)
             self._draw()
-        if self._position.value == self._position.max:
-            self._halt()
 
     def _go_on(self) -> None:
         self._presence.take_over()
         self._opt.runner.step(only_from=self._trace.old)
-        self._load()
+        trace = trace_next_iteration(self._opt, _MOST_FRAMES)
+        cast, names = Cast(self._opt.problem, trace.old.objective), self._cast.states
+        self._trace, self._cast = trace, cast
+        if cast.states != names:
+            self._offer_states()
+        self._draw()
         self._presence.tell_peers()
 
-    def _load(self) -> None:
-        self._trace = trace_next_iteration(self._opt, _MOST_FRAMES)
-        names = state_names(self._opt.problem, self._trace.old.objective)
+    def _offer_states(self) -> None:
+        """Beginning with the one that has most to say."""
         with self._quietly():
-            self._position.max = 2 * len(self._trace.frames) - 1
-            if names != self._names:
-                self._names = names
-                sizes = sum(abs(shares).sum(axis=1) for shares in self._trace.shares.values())
-                self._state.options = [(name, k) for k, name in enumerate(names)]
-                self._state.value = int(np.argmax(sizes))
-        self._draw()
+            self._state.options = [(name, k) for k, name in enumerate(self._cast.states)]
+            self._state.value = int(abs(self._trace.shares).sum(axis=(1, 2)).argmax())
 
     def _follow(self) -> None:
-        self._later(self._show_status, "status")
-
-    def _where(self) -> tuple[bool, int]:
-        """Whether the sweep on show is the backward one, and its frame."""
-        count, position = len(self._trace.frames), self._position.value
-        return (True, count - 1 - position) if position < count else (False, position - count)
+        self._later(lambda: self._show_status(self._instant), "status")
 
     def _draw(self) -> None:
-        (backward, frame), trace, problem = self._where(), self._trace, self._opt.problem
-        self._states.draw(trace, self._state.value, frame, backward=backward)
-        part, scale = self._parts[self._curve.value], self._axis.scale
-        old, new = part.of(trace.old.named_pulses) * scale, part.of(trace.new.named_pulses) * scale
-        shares = part.of(trace.shares) * scale
-        done = np.arange(len(old)) < (0 if backward else trace.frames[frame])
-        now = [(problem.tlist[trace.frames[frame]], "←σ" if backward else "ρ→")]
+        now = self._instant
+        self._states.draw(now)
+        self._curves.draw(now)
+        self._formula.value = formula(now)
+        self._show_status(now)
+        with self._moving:
+            self._show_activity()
 
-        def so_far(values: Array) -> tuple[Array, Array]:
-            return on_intervals(problem, np.where(done, values, np.nan))
+    def _show_status(self, now: Instant) -> None:
+        is_outdated = self._opt.runner.present is not now.trace.old
+        self._status.say(*_story.status(now, is_outdated=is_outdated))
 
-        _hold_still(self._pulse, [old, new])
-        colour = control_colours(problem)[part.name]
-        before = Series("old", *on_intervals(problem, old), GREY, "dashed")
-        self._pulse.draw([before, Series("new", *so_far(new), colour)], rules=now)
-        parts = self._grouped(shares)
-        _hold_still(self._shares, [*parts.values(), new - old, np.zeros(1)])
-        series = [Series(name, *so_far(share)) for name, share in parts.items()]
-        series.append(Series("whole update", *so_far(new - old), GREY, "dashed"))
-        self._shares.draw(series, rules=[(now[0][0], "")])
-        self._show_status()
-
-    def _grouped(self, shares: Array) -> dict[str, Array]:
-        """One curve a state while the colours last, and otherwise the chosen one and the rest."""
-        if len(shares) <= len(SERIES):
-            return dict(zip(self._names, shares, strict=True))
-        chosen = shares[self._state.value]
-        return {self._names[self._state.value]: chosen, "the others": shares.sum(axis=0) - chosen}
-
-    def _show_status(self) -> None:
-        (backward, frame), trace, problem = self._where(), self._trace, self._opt.problem
-        time = f"t = {problem.tlist[trace.frames[frame]]:.4g} {problem.time_unit or ''}".strip()
-        tone: markup.Tone = "info"
-        if backward:
-            target = "the target" + ", with its best Z rotations," * problem.system.has_free_phases
-            doing = f"Backward, {time}: σ leaves {target} under the old pulse. Nothing changes yet."
-        elif frame < len(trace.frames) - 1:
-            doing = f"Forward, {time}: σ and ρ give the update, and ρ moves on under the new pulse."
-        else:
-            old, new = markup.number(trace.old.J_T), markup.number(trace.new.J_T)
-            doing, tone = f"Done: J_T goes from {old} to {new}.", "good"
-            if trace.new.J_T > trace.old.J_T + stops.PERFECT:
-                doing, tone = f"{doing} It rises, because λₐ is too small.", "warning"
-        lines = [f"Iteration {trace.new.iteration} · {doing}"]
-        if trace.new.obstacle:
-            lines.append(_OBSTACLES[trace.new.obstacle])
-            tone = "warning"
-        if self._opt.runner.present is not self._trace.old:
-            lines.append("The optimiser has moved since. Next iteration catches up with it.")
-        self._status.value = markup.message("\n".join(lines), tone)
-
-
-def _hold_still(plot: LinePlot, curves: list[Array]) -> None:
-    """Scale for the finished curves, so that the axis does not move while they grow."""
-    values = np.concatenate(curves)
-    low, high = float(values.min()), float(values.max())
-    plot.y.limits = (low, high) if high - low > 1e-3 * abs(high) else (None, None)
+    def _still_picture(self) -> str:
+        now = self._instant
+        title = (
+            f"{self._question}  Iteration {now.trace.new.iteration} · {_story.outcome(now.trace)}"
+        )
+        return still.picture(title, self._curves.sketches(now))
