@@ -81,7 +81,7 @@ class AdjointLab(LabWidget):
         for result in _extremes():
             self._overlap.y.hold([0, *result.overlap])
             self._gradient.y.hold([result.gradient, result.finite_differences])
-        self._matrices = MatrixView(size=104)
+        self._matrices = MatrixView(size=112)
         self._verdict, self._numbers = controls.Status(), ipw.HTML()
         self._show(
             boxes.panel(boxes.row(self._equation, self._rate)),

@@ -14,7 +14,7 @@ from octlab.widgets.parts.charts.plots import LinePlot, Series
 from octlab.widgets.parts.charts.pulses import on_intervals, time_plot
 
 _LEAST_HEIGHT = 85
-_TITLES = "The pulse", "Each state's share"
+_TITLES = "The pulse", "The update"
 # From one iteration to the next, an axis stays until its curves fill less than this part of it.
 _READABLE = 0.25
 
@@ -27,6 +27,7 @@ class Curves:
             time_plot(cast.problem, title, label, _LEAST_HEIGHT)
             for title, label in zip(_TITLES, self._labels, strict=True)
         )
+        self.pulse.y.intervals = self.shares.y.intervals = 4
         self.pulse.add_class("octlab-upper")
         self._runner = bq.Label(scales=self.pulse.scales, y_offset=8, apply_clip=False)
         self.pulse.extra_marks = [self._runner]
@@ -125,4 +126,4 @@ def _shares(now: Instant) -> list[Series]:
         others = trace.asked[:, now.column] - shares[now.state]
         series.insert(0, Series("the others", *_so_far(now, others), colours.REFERENCE))
     change = _so_far(now, trace.change[:, now.column])
-    return [*series, Series("whole update", *change, now.control.colour, "dashed")]
+    return [*series, Series("in all", *change, now.control.colour, "dashed")]

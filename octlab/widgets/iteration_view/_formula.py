@@ -20,8 +20,8 @@ def formula(now: Instant) -> str:
     )
     shape = f"{trace.shapes[now.interval, now.column]:.3f}"
     factor = _fraction(shape, f"2 × {markup.number(trace.lambdas[now.column])}")
-    pieces = f'<span class="octlab-symbols">{symbols}</span>', f"<span>= {factor}</span>"
-    return f'<div class="octlab-formula">{"".join(pieces)}{_sum(now)}{_result(now)}</div>'
+    numbers = f"<span>= {factor}</span>{_sum(now)}{_result(now)}"
+    return f'<div class="octlab-formula"><span>{symbols}</span><div>{numbers}</div></div>'
 
 
 def _fraction(above: str, below: str) -> str:
@@ -53,6 +53,8 @@ def _sum(now: Instant) -> str:
         sign = "−" if round(value, decimals) < 0 and not now.is_backward else "+"
         digits = _UNKNOWN if now.is_backward else f"{abs(value):.{decimals}f}"
         cell = f'<span style="min-width:{decimals + 1.6}ch">{digits}</span>'
+        if sign == "+" and not written:
+            sign = '<span style="visibility:hidden">+</span>'
         written.append(f"{sign}{_captioned('term', cell, name, colour)}")
     written[0] = f"<big>(</big>{written[0]}"
     written[-1] += "<big>)</big>" + f"×{markup.power_of_ten(power)}" * bool(power)
@@ -79,5 +81,5 @@ def _as_plotted(now: Instant, change: float) -> str:
     axis = now.cast.pulse_axis
     if axis.scale == 1:
         return ""
-    factor = "2π × " if axis.quantity.endswith("/2π") else ""
-    return f"{factor}{markup.number(change * axis.scale)} {axis.unit}"
+    factor = "−" * bool(change < 0) + "2π × " * axis.quantity.endswith("/2π")
+    return f"{factor}{markup.number(abs(change) * axis.scale)} {axis.unit}"

@@ -79,8 +79,8 @@ class StateView(ipw.HTML):
         for key, title in titles.items():
             matrix = self.drawn[key][np.ix_(kept, kept)]
             full = (float(abs(matrix).max()) or 1.0) if key == "H" else scale
-            figures += matrix_figure(title, matrix, scale=full, size=112, labels=labels)
-        area = f"area: magnitude; a state's full cell is {markup.number(scale, 2)}"
+            figures += matrix_figure(title, matrix, scale=full, size=130, labels=labels)
+        area = f"area: magnitude, up to {markup.number(scale, 2)} for ρ and σ"
         beside = markup.note(area) + phase_key()
         if len(kept) < len(sizes):
             cropped = f"{len(kept)} of {len(sizes)} levels: the logical and the most occupied"

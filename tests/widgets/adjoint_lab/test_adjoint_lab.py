@@ -3,7 +3,9 @@ import pytest
 import qutip
 from numpy.testing import assert_allclose
 
+from octlab.theory import BACKWARD_EQUATIONS
 from octlab.widgets import AdjointLab
+from tests.widgets.problems import text, type_into
 
 
 def test_the_true_adjoint_draws_a_flat_line_at_qutips_population():
@@ -38,6 +40,29 @@ def test_it_draws_qutips_superoperators():
     expected = qutip.liouvillian((qutip.sigmax() - qutip.sigmaz()) / 2, [qutip.destroy(2)]).full()
     assert_allclose([L, adjoint, chosen], [expected, expected.conj().T, expected], atol=1e-3)
     assert_allclose(mistake, chosen - adjoint)
+
+
+def test_the_scales_hold_still_and_have_room_for_every_choice():
+    lab, seen = AdjointLab(), set()
+    for backward in BACKWARD_EQUATIONS:
+        for rate in (0, 0.01, 0.13, 0.3, 0.77, 1):
+            lab._equation.value, lab._rate.value = backward, rate
+            for plot in (lab._overlap, lab._gradient):
+                low, high = plot.y.scale.min, plot.y.scale.max
+                seen.add((plot, low, high))
+                assert all(low < c.y.min() and c.y.max() < high for c in plot.drawn.values())
+            assert np.ptp(lab.result.finite_differences) > 0.1 * (high - low)
+            assert "a full cell is 2.0" in lab._matrices.value
+            assert max(abs(matrix).max() for matrix in lab._matrices.drawn.values()) <= 2
+    assert len(seen) == 2
+
+
+def test_a_decimal_comma_is_read_and_a_rate_out_of_range_is_refused():
+    lab = AdjointLab()
+    type_into(lab, "Decay rate γ/ω", "0,5")
+    type_into(lab, "Decay rate γ/ω", "-1")
+    assert lab.decay_rate == 0.5
+    assert "must be between 0 and 1, but was '-1'. It stays 0.5." in text(lab._error_display)
 
 
 def test_bad_arguments_are_named():
