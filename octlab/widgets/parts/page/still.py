@@ -21,7 +21,7 @@ def picture(title: str, plots: Sequence[Any]) -> str:
         # A user's names may have letters that the font lacks, or leave the layout no room.
         warnings.simplefilter("ignore", UserWarning)
         figure = Figure(figsize=(8.4, 2.5), layout="constrained", facecolor="white")
-        figure.suptitle(textwrap.fill(title, 120, max_lines=2), x=0.01, ha="left")
+        figure.suptitle(textwrap.fill(title, 100, max_lines=2), x=0.01, ha="left")
         for index, plot in enumerate(plots, start=1):
             plot.sketch(figure.add_subplot(1, len(plots), index))
         figure.savefig(png, format="png", dpi=85)
