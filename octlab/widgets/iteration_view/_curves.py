@@ -126,4 +126,4 @@ def _shares(now: Instant) -> list[Series]:
         others = trace.asked[:, now.column] - shares[now.state]
         series.insert(0, Series("the others", *_so_far(now, others), colours.REFERENCE))
     change = _so_far(now, trace.change[:, now.column])
-    return [*series, Series("in all", *change, now.control.colour, "dashed")]
+    return [*series, Series("whole update", *change, now.control.colour, "dashed")]

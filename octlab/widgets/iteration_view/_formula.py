@@ -9,6 +9,7 @@ from octlab.widgets.parts import markup
 
 _MOST_TERMS = 8
 _UNKNOWN = "?"
+_ROOM_FOR_A_SIGN = '<span style="visibility:hidden">−</span>'
 
 
 def formula(now: Instant) -> str:
@@ -18,7 +19,7 @@ def formula(now: Instant) -> str:
         f"Δ{control.symbol}(t) = {_fraction('S(t)', '2λₐ')}<big>Σ</big><sub>i</sub> "
         f"Im⟨σ<sub>i</sub><sup>old</sup>, [{control.operator}, ρ<sub>i</sub><sup>new</sup>]⟩"
     )
-    shape = f"{trace.shapes[now.interval, now.column]:.3f}"
+    shape = markup.number(trace.shapes[now.interval, now.column])
     factor = _fraction(shape, f"2 × {markup.number(trace.lambdas[now.column])}")
     numbers = f"<span>= {factor}</span>{_sum(now)}{_result(now)}"
     return f'<div class="octlab-formula"><span>{symbols}</span><div>{numbers}</div></div>'
@@ -48,15 +49,15 @@ def _sum(now: Instant) -> str:
     if len(terms) > _MOST_TERMS:
         others = np.delete(values, now.state).sum()
         terms = [terms[now.state], (f"the other {len(terms) - 1}", others, "transparent")]
-    decimals, written = 2 - exponent + power, []
+    # Terms often cancel, so they get a fourth digit where there is room.
+    decimals, written = (3 if len(terms) <= 3 else 2) - exponent + power, []
     for name, value, colour in terms:
         sign = "−" if round(value, decimals) < 0 and not now.is_backward else "+"
         digits = _UNKNOWN if now.is_backward else f"{abs(value):.{decimals}f}"
         cell = f'<span style="min-width:{decimals + 1.6}ch">{digits}</span>'
-        if sign == "+" and not written:
-            sign = '<span style="visibility:hidden">+</span>'
+        if not written:
+            sign = "<big>(</big>−" if sign == "−" else f"{_ROOM_FOR_A_SIGN}<big>(</big>"
         written.append(f"{sign}{_captioned('term', cell, name, colour)}")
-    written[0] = f"<big>(</big>{written[0]}"
     written[-1] += "<big>)</big>" + f"×{markup.power_of_ten(power)}" * bool(power)
     return "".join(f"<span>{term}</span>" for term in written)
 

@@ -44,6 +44,7 @@ class StateView(ipw.HTML):
         longest = max(1, *np.linalg.norm([*rho, *sigma], axis=1))
         rho, sigma, control = rho / longest, sigma / longest, now.control
         sphere, name = Sphere([f"|{label}⟩" for label in self._labels]), now.cast.states[now.state]
+        name = name if name.startswith("ρ") else "ρ"  # A ket would be taken for a pole.
         sphere.line(sigma[now.frame * now.is_backward :], INK, 1.2, opacity=0.5)
         sphere.line(rho[: now.rho_frame + 1], now.colour, 1.5, opacity=0.6)
         axis = bloch_vectors(self.drawn["H"])
@@ -57,10 +58,10 @@ class StateView(ipw.HTML):
         sphere.ring("target", sigma[-1], INK)
         # The second tip is the smaller, so that both stay in view where they coincide.
         sphere.vector("σ", sigma[now.frame], INK, 6)
-        sphere.vector(name if name.startswith("ρ") else "ρ", rho[now.rho_frame], now.colour, 4.5)
+        sphere.vector(name, rho[now.rho_frame], now.colour, 4.5)
         key = [
-            (f"{name}, {'waiting' if now.is_backward else 'new pulse'}", now.colour, "solid"),
             ("σ, old pulse", INK, "solid"),
+            (f"{name}, new pulse", now.colour, "solid"),
             ("the turn it asks for", control.colour, "solid"),
         ]
         return sphere.svg() + markup.legend(key)

@@ -44,7 +44,7 @@ class IterationView(LiveWidget):
         require_traceable(opt)
         super().__init__(
             "What happens inside one iteration?",
-            "Press Play: σ goes backward, then ρ goes forward and the pulse changes.",
+            "Press Play, and watch when the pulse changes.",
             [opt],
         )
         self._opt, problem = opt, opt.problem

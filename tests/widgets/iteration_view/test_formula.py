@@ -85,7 +85,7 @@ def test_it_has_the_shape_and_the_lambda_that_the_optimiser_uses():
 
 
 @pytest.mark.parametrize(
-    "problem", [qubit(bound=0.33), qutrit().replace(guess=0.3, bound=0.4)], ids=["real", "drive"]
+    "problem", [qubit(bound=0.33), qutrit().replace(guess=0.3, bound=0.32)], ids=["real", "drive"]
 )
 def test_it_says_where_a_bound_cuts_the_update_and_is_the_update_elsewhere(problem):
     view = IterationView(krotov(problem, lambda_a=0.3))

@@ -57,7 +57,7 @@ def test_the_update_builds_up_during_the_forward_sweep_only():
     shares = view._curves.shares.drawn
     assert shares["ρ₂"].y[t < 2] == pytest.approx(view.shares["x"][1, t < 2] / MHz)
     # The identity commutes with every Hamiltonian, so ρ₃ has almost no say.
-    assert np.nanmax(abs(shares["ρ₃"].y)) < 0.01 * np.nanmax(abs(shares["in all"].y))
+    assert np.nanmax(abs(shares["ρ₃"].y)) < 0.01 * np.nanmax(abs(shares["whole update"].y))
 
 
 def test_the_states_drawn_agree_with_qutip():
@@ -154,7 +154,7 @@ def test_the_scales_hold_still_until_the_update_is_too_small_to_read():
     opt.run(30, progress=False)
     view.next_iteration()
     low, high = scales(view)[1]
-    assert np.ptp(view._curves.shares.drawn["in all"].y) > 0.2 * (high - low)
+    assert np.ptp(view._curves.shares.drawn["whole update"].y) > 0.2 * (high - low)
 
 
 def test_times_are_shown_and_clicked_in_the_unit_of_the_plots():
