@@ -50,7 +50,8 @@ def _sum(now: Instant) -> str:
         others = np.delete(values, now.state).sum()
         terms = [terms[now.state], (f"the other {len(terms) - 1}", others, "transparent")]
     # Terms often cancel, so they get a fourth digit where there is room.
-    decimals, written = (3 if len(terms) <= 3 else 2) - exponent + power, []
+    decimals = (3 if len(terms) <= 3 else 2) - exponent + power
+    written: list[str] = []
     for name, value, colour in terms:
         sign = "−" if round(value, decimals) < 0 and not now.is_backward else "+"
         digits = _UNKNOWN if now.is_backward else f"{abs(value):.{decimals}f}"
