@@ -24,7 +24,7 @@ window.octlabDelay = 0;
 window.WebSocket = class extends WebSocket {
     #queues = {};
     #later(way, action) {
-        const due = new Promise(resolve => octlabDelay ? setTimeout(resolve, octlabDelay) : resolve());
+        const due = octlabDelay && new Promise(resolve => setTimeout(resolve, octlabDelay));
         this.#queues[way] = Promise.all([this.#queues[way], due]).then(action);
     }
     send(data) {
@@ -108,7 +108,7 @@ def jupyterlab(home):
             flags = ["--disable-gpu", "--disable-quic"]
             browser = playwright.chromium.launch(executable_path=chromium, args=flags)
             try:
-                page = browser.new_page(viewport=WINDOW, locale="en-GB")
+                page = browser.new_context(viewport=WINDOW, locale="en-GB").new_page()
                 yield Lab(page, url, Path(home) / "work")
             finally:
                 browser.close()
