@@ -16,6 +16,8 @@ function render({ model, el }) {
     model.save_changes();
   });
   input.addEventListener("change", () => setTimeout(update));
+  // JupyterLab would take the arrow keys, to move between cells and headings.
+  input.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
   for (const name of ["ends", "moved", "placed"]) model.on(`change:${name}`, update);
   update();
 }
