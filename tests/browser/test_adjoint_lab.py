@@ -38,6 +38,7 @@ def test_choosing_a_wrong_adjoint_and_typing_a_rate(lab):
         expect(widget.get_by_role("alert")).to_have_count(0)
         lab.type_into(RATE, "1,5")
         expect(widget.get_by_role("alert")).to_contain_text("between 0 and 1, but was '1,5'")
+        lab.box(RATE).blur()  # Until then the text stays, to be corrected.
         expect(lab.box(RATE)).to_have_value(rate)
         assert lab.evaluate("w.decay_rate") == float(rate)
         assert lab.out_of_sight(widget) == 0
