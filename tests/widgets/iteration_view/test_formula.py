@@ -20,13 +20,14 @@ NUMBER = r"-?[\d.]+(?:e-?\d+)?"
 def read(view):
     """S, λₐ, the terms by their captions, the result, and the remark under it."""
     page = view._formula.value.partition("<div><span>=")[2].replace("</small>", ";")
+    page = re.sub(r'<span style="visibility:hidden">.</span>', "", page)
     line = re.sub(r"<[^>]*>", " ", page.replace("<small>", ":"))
     line = re.sub(r"×10(\S+)", lambda m: "e" + m[1].translate(PLAIN), line).replace("−", "-")
     head = rf"({NUMBER}) +2 × ({NUMBER}) +\((.*)\) *(e-?\d+)? += +({NUMBER}).*:(.*);"
     S, lambda_a, terms, power, result, remark = re.search(head, line).groups()
     terms = {
         name: float(sign + digits + (power or ""))
-        for sign, digits, name in re.findall(r"([+-]) +([\d.]+) *:(.*?);", terms)
+        for sign, digits, name in re.findall(r"([+-]?) +([\d.]+) *:(.*?);", terms)
     }
     return float(S), float(lambda_a), terms, float(result), remark
 
