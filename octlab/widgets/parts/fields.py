@@ -109,7 +109,7 @@ class Slider(Number):
         limits: tuple[float, float] | None = None,
     ) -> None:
         self._is_log = log
-        self.track = Track(label=label, tooltip=tooltip)
+        self.track = Track(description=label, tooltip=tooltip)
         super().__init__(label, tooltip, value, *limits or (low, high), whole=isinstance(step, int))
         self.add_class("octlab-slider")
         self.set_ends(low, high, step)

@@ -1,7 +1,7 @@
 function render({ model, el }) {
   const label = element("label", "octlab-track");
   const input = Object.assign(element("input", ""), { type: "range" });
-  label.append(element("span", "", model.get("label")), input);
+  label.append(element("span", "", model.get("description")), input);
   label.title = model.get("tooltip");
   el.append(label);
 
