@@ -20,6 +20,7 @@ class Track(AnyWidget):
 
     # By this name, since ipywidgets fails on a view that has a tooltip and no description.
     description = traitlets.Unicode().tag(sync=True)
+    disabled = traitlets.Bool().tag(sync=True)
     ends = traitlets.List().tag(sync=True)  # and the step
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
     placed = traitlets.List([0, 0]).tag(sync=True)

@@ -8,6 +8,7 @@ function render({ model, el }) {
   function update() {
     const [moved, placed] = [model.get("moved"), model.get("placed")];
     [input.min, input.max, input.step] = model.get("ends");
+    input.disabled = model.get("disabled");
     if (!input.matches(":active")) input.value = (placed[0] >= moved[0] ? placed : moved)[1];
   }
 
@@ -16,7 +17,7 @@ function render({ model, el }) {
     model.save_changes();
   });
   input.addEventListener("change", () => setTimeout(update));
-  for (const name of ["ends", "moved", "placed"]) model.on(`change:${name}`, update);
+  for (const name of ["disabled", "ends", "moved", "placed"]) model.on(`change:${name}`, update);
   update();
 }
 
