@@ -1,8 +1,8 @@
 function render({ model, el }) {
   const label = element("label", "octlab-track");
   const input = Object.assign(element("input", ""), { type: "range" });
-  label.append(element("span", "", model.get("description")), input);
-  label.title = model.get("tooltip");
+  label.append(element("span", "", model.get("label")), input);
+  label.title = model.get("tip");
   el.append(label);
 
   function update() {
