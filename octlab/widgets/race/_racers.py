@@ -1,16 +1,28 @@
-"""The optimisers in a Race, and their table."""
+"""The optimisers in a Race."""
 
 from collections.abc import Mapping
 
-from octlab._checks import described, shown
+from octlab._checks import Array, described, shown
 from octlab._palette import SERIES
 from octlab.landscape.objective import Objective
-from octlab.optimizers import Optimizer, Stop
+from octlab.optimizers import History, Optimizer, Stop
 from octlab.optimizers.history import Record
 from octlab.optimizers.snapshot import Snapshot
-from octlab.widgets.parts import markup, naming
+from octlab.widgets.parts import naming
 from octlab.widgets.parts.live.timeline import Timeline
 from octlab.widgets.parts.live.transport import checked_optimizer
+from octlab.widgets.race._errors import Errors
+
+UNITS = {
+    "iterations": "One update of the pulses, whatever it costs",
+    "propagations": "One state, propagated once over the whole pulse",
+    "seconds": "The time spent in iterations, without drawing and errors",
+}
+
+
+def spending(history: History, unit: str) -> Array:
+    """What had been spent by each iteration."""
+    return history.iteration if unit == "iterations" else getattr(history, unit)
 
 
 class Racer:
@@ -18,18 +30,13 @@ class Racer:
 
     def __init__(self, label: str, opt: Optimizer, colour: str) -> None:
         self.label, self.opt, self.colour = label, opt, colour
-        self.timeline = Timeline(opt)
+        self.timeline, self.errors = Timeline(opt), Errors(opt)
         self.measured_at, self.error_name = -1, naming.error_name(opt.problem)
         self._stop: tuple[Snapshot | None, Stop | None] = None, None
 
     @property
     def stop(self) -> Stop | None:
         return self._stop[1] if self._stop[0] is self.opt.runner.present else None
-
-    @property
-    def error(self) -> float:
-        """Of the present pulses, or NaN if that is not known yet."""
-        return self.opt.runner.known_error(self.opt.runner.present)
 
     @property
     def objective(self) -> Objective:
@@ -69,6 +76,11 @@ class Racer:
         if record:
             self.measured_at = state.iteration
 
+    def start_over(self) -> None:
+        self.timeline.restart_from(0)
+        self.errors.forget()
+        self.measured_at = -1
+
 
 def checked_racers(optimizers: Mapping[str, Optimizer]) -> list[Racer]:
     if not isinstance(optimizers, Mapping):
@@ -88,11 +100,3 @@ def checked_racers(optimizers: Mapping[str, Optimizer]) -> list[Racer]:
             )
         racers.append(Racer(str(label), opt, colour))
     return racers
-
-
-def standings(header: list[str], rows: list[tuple[Racer, list[str]]]) -> str:
-    lines = ["".join(f"<th>{markup.text(title)}</th>" for title in header)]
-    for racer, cells in rows:
-        name = markup.legend([(racer.label, racer.colour, "solid")])
-        lines.append(f"<td>{name}</td>" + "".join(f"<td>{markup.text(c)}</td>" for c in cells))
-    return f'<table class="octlab-table">{"".join(f"<tr>{line}</tr>" for line in lines)}</table>'

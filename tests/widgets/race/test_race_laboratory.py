@@ -22,8 +22,8 @@ def test_it_draws_what_is_minimised_before_and_after_a_reset(make):
     alone.run(3, progress=False)
     for button in ("Reset", "Step", "Run"):
         use(race, button)
-    assert race._functionals.drawn["a"].y.tolist() == alone.history.total.tolist()
-    assert race._errors.drawn["a"].y[-1] == alone.error
+    assert race._plots.functionals.drawn["a"].y.tolist() == alone.history.total.tolist()
+    assert race._plots.errors.drawn["a"].y[-1] == alone.error
 
 
 def test_the_table_has_J_T_and_the_sum_and_blames_no_rise():
@@ -52,6 +52,6 @@ def test_errors_of_different_kinds_name_no_winner():
 def test_a_negative_functional_is_drawn_and_not_called_J_T():
     opt = Grape(qubit(), states="3", functional=lambda finals: J_dist(finals) - 9)
     race = raced({"a": opt})
-    assert race._functionals.drawn["−a"].y.tolist() == (-opt.history.J_T).tolist()
-    assert "J_T" not in text(race._table) + text(race._functionals.title)
+    assert race._plots.functionals.drawn["−a"].y.tolist() == (-opt.history.J_T).tolist()
+    assert "J_T" not in text(race._table) + text(race._plots.functionals.y_label)
     assert "own functional" in text(raced({"a": opt, "b": Grape(qubit())})._table)
