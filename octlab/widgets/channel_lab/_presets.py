@@ -27,7 +27,10 @@ WEIGHTS = {"1:1:1": (1, 1, 1), "20:1:1": (20, 1, 1)}
 
 
 class Preset(NamedTuple):
-    """A position of every control. `sliders` holds those that are not zero; angles are in π."""
+    """A position of every control. `sliders` holds those that are not zero; angles are in π.
+
+    The errors act before the gate, so any gate makes the point, if it has the `levels` needed.
+    """
 
     label: str
     sliders: dict[str, float]
@@ -35,15 +38,16 @@ class Preset(NamedTuple):
     gate: str = "identity"
     towards: str = "0"
     weights: str = "1:1:1"
+    levels: tuple[int, ...] = (2, 4)
 
 
 PRESETS = {
     "perfect": Preset("A perfect gate", {}, gate="CNOT"),
     "phase": Preset("Without ρ₂: a phase error", {"phase": 0.5}, (1, 3)),
     "dephasing": Preset("Without ρ₂: full dephasing", {"dephase": 1}, (1, 3)),
-    "swap": Preset("Without ρ₁: SWAP", {"swap": 1}, (2, 3)),
+    "swap": Preset("Without ρ₁: SWAP", {"swap": 1}, (2, 3), levels=(4,)),
     "non_unital": Preset(
-        "Without ρ₃: same spectra", {"damp": 1 / 9}, (1, 2), "qubit_identity", "+"
+        "Without ρ₃: same spectra", {"damp": 1 / 9}, (1, 2), "qubit_identity", "+", levels=(2,)
     ),
     "purification": Preset("The purification trap", {"damp": 1}, weights="20:1:1"),
 }

@@ -8,18 +8,14 @@ import numpy as np
 
 from octlab import theory
 from octlab._checks import Array, one_of
-from octlab._palette import GREY, ORANGE
+from octlab.widgets.channel_lab._card import StateCard, key
 from octlab.widgets.channel_lab._presets import GATE_LABELS, GATES, PRESETS, WEIGHTS
+from octlab.widgets.channel_lab._verdict import NAMES, ZERO, judge, rounded
 from octlab.widgets.parts import boxes, controls, fields, markup
 from octlab.widgets.parts.base import LabWidget
-from octlab.widgets.parts.charts.matrix import MatrixView, matrix_key
-from octlab.widgets.parts.charts.plots import BarChart
 
-_ZERO = 1e-12
 _OWN = "your own"
-_NAMES = ("ρ₁", "ρ₂", "ρ₃")
 _ROLES = ("fixes the basis", "finds phases", "tests unitality")
-_SPECTRA = {"eigenvalues before": GREY, "after": ORANGE}
 
 # The keyword of theory.faulty_gate: the slider's label and tooltip.
 _SLIDERS = {
@@ -65,23 +61,26 @@ class ChannelLab(LabWidget):
                 raise ValueError(f"gate must act on two qubits for {preset!r}, but acted on one.")
         super().__init__(
             "Why three states, and why these?",
-            "Switch a state off, then hunt with the sliders for an error that the other two miss.",
+            "Switch a state off, and hunt for an error that the others miss.",
         )
-        self._gates = gates
-        self._rows = [_StateRow(name, role) for name, role in zip(_NAMES, _ROLES, strict=True)]
-        self._key, self._numbers, self._verdict = ipw.HTML(), ipw.HTML(), ipw.HTML()
+        self._gates, self._chosen_gate = gates, gate or PRESETS[preset].gate
+        self._cards = [StateCard(name, role) for name, role in zip(NAMES, _ROLES, strict=True)]
+        self._key, self._verdict = ipw.HTML(), controls.Status()
+        self._figures = ipw.HTML().add_class("octlab-figures")
+        self._numbers = ipw.HTML().add_class("octlab-tests")
         self._show(
             self._build_controls(),
+            boxes.row(self._figures, self._verdict),
             self._numbers,
-            self._verdict,
-            boxes.stack(*(row.box for row in self._rows), self._key),
+            boxes.columns(*(card.box for card in self._cards)).add_class("octlab-cards"),
+            self._key,
         )
-        self._on_change(self._preset, lambda: self._load(self._preset.value))
-        switches = [row.switch for row in self._rows]
-        menus = [self._gate, self._towards, self._weights]
-        for control in (*self._sliders.values(), *menus, *switches):
+        self._on_change(self._preset, self._choose_example)
+        self._on_change(self._gate, self._choose_gate)
+        switches = [card.switch for card in self._cards]
+        for control in (*self._sliders.values(), self._towards, self._weights, *switches):
             self._on_change(control, self._leave_preset)
-        self._load(preset, gate)
+        self._load(preset, self._chosen_gate)
 
     @property
     def target(self) -> Array:
@@ -127,12 +126,12 @@ class ChannelLab(LabWidget):
         return theory.J_T(self.target, self.states, map(self.channel, self.states), weights)
 
     def _on(self) -> Array:
-        return np.array([row.switch.value for row in self._rows])
+        return np.array([card.switch.value for card in self._cards])
 
     def _build_controls(self) -> ipw.Widget:
         examples = [(preset.label, name) for name, preset in PRESETS.items()]
         self._preset = controls.dropdown(
-            "Example", "Sets every control to a worked example", [*examples, (_OWN, _OWN)]
+            "Example", "Sets the errors, the states and the weights", [*examples, (_OWN, _OWN)]
         )
         gates = [(GATE_LABELS.get(name, name), name) for name in self._gates]
         self._gate = controls.dropdown("Gate", "The target O. The errors act before it", gates)
@@ -141,27 +140,47 @@ class ChannelLab(LabWidget):
         )
         self._weights = controls.dropdown("Weights", "Of ρ₁, ρ₂ and ρ₃ in J_T", list(WEIGHTS))
         self._sliders = {
-            name: fields.Slider(label, tooltip, 0, 0, 1, 0.01, label_width=78)
+            name: fields.Slider(label, tooltip, 0, 0, 1, 0.01)
             for name, (label, tooltip) in _SLIDERS.items()
         }
-        sliders = list(self._sliders.values())
         return boxes.panel(
             boxes.row(self._preset, self._gate, self._towards, self._weights),
-            boxes.columns(boxes.stack(*sliders[:3]), boxes.stack(*sliders[3:])),
+            boxes.row(*self._sliders.values()).add_class("octlab-faults"),
         )
 
-    def _load(self, name: str, gate: str | None = None) -> None:
-        if name == _OWN:
+    def _choose_example(self) -> None:
+        """The user's gate gives way only to an example that needs another size, and comes back."""
+        if (name := self._preset.value) == _OWN:
             return
+        preset, before = PRESETS[name], self._gate.label
+        fits = len(self._gates[self._chosen_gate]) in preset.levels
+        self._load(name, self._chosen_gate if fits else preset.gate)
+        if (now := self._gate.label) != before:
+            size = "one qubit" if len(self.target) == 2 else "two qubits"
+            self._tell(
+                f"Gate is back at “{now}”."
+                if fits
+                else f"This example needs {size}, so Gate has changed from “{before}” to “{now}”."
+            )
+
+    def _choose_gate(self) -> None:
+        self._chosen_gate, preset = self._gate.value, PRESETS.get(self._preset.value)
+        if preset and len(self.target) in preset.levels:
+            self._draw()
+        else:
+            self._leave_preset()
+        if self._sliders["swap"].value != self.faults["swap"]:
+            self._tell("SWAP needs two qubits, so it is left out for this gate.")
+
+    def _load(self, name: str, gate: str) -> None:
         preset = PRESETS[name]
         with self._quietly():
-            self._preset.value = name
-            self._gate.value = gate or preset.gate
+            self._preset.value, self._gate.value = name, gate
             self._towards.value, self._weights.value = preset.towards, preset.weights
             for fault, slider in self._sliders.items():
-                slider.value = preset.sliders.get(fault, 0)
-            for number, row in enumerate(self._rows, start=1):
-                row.switch.value = number in preset.states
+                slider.show(preset.sliders.get(fault, 0))
+            for number, card in enumerate(self._cards, start=1):
+                card.switch.value = number in preset.states
         self._draw()
 
     def _leave_preset(self) -> None:
@@ -172,96 +191,33 @@ class ChannelLab(LabWidget):
     def _draw(self) -> None:
         target, channel = self.target, self.channel
         d = len(target)
-        self._sliders["swap"].disabled = d == 2
+        swap = self._sliders["swap"]
+        swap.track.disabled = swap.box.disabled = d == 2
         initial = theory.state_set("3", d)
         ideal = [theory.unitary_channel(target)(rho) for rho in initial]
         final = [channel(rho) for rho in initial]
         distances = theory.J_dist_terms(target, initial, final)
         terms = theory.J_T_terms(target, initial, final)
         scale = float(np.abs([*initial, *ideal, *final]).max())
-        for row, *shown in zip(self._rows, initial, ideal, final, distances, terms, strict=True):
-            row.draw(*shown, scale=scale)
-        spectra = markup.legend((label, colour, "bar") for label, colour in _SPECTRA.items())
-        self._key.value = f'<div class="octlab-keys">{matrix_key(scale)}{spectra}</div>'
+        for card, *shown in zip(self._cards, initial, ideal, final, distances, terms, strict=True):
+            card.draw(*shown, scale=scale)
+        self._key.value = key(scale)
 
-        error, J_T = _rounded(self.error), _rounded(self.J_T)
+        error, J_T = rounded(self.error), rounded(self.J_T)
+        self._figures.value = markup.large(error, "true", "error") + markup.large(
+            rounded(self.J_dist), "J_dist"
+        )
         unitary = theory.is_unitary(channel, d)
         kept = theory.preserves_spectra(channel, self.states)
         self._numbers.value = markup.readouts(
             {
-                "true error": error,
-                "J_dist": _rounded(self.J_dist),
                 "J_T": J_T,
                 "spectra kept?": _yes(kept) if self._on().any() else "–",
                 "unital?": _yes(theory.is_unital(channel, d)),
                 "unitary?": _yes(unitary),
             }
         )
-        verdict = _judge(self._on(), distances > _ZERO, error, J_T, kept and not unitary)
-        self._verdict.value = markup.message(*verdict)
-
-
-class _StateRow:
-    """One state: its switch, its two terms, its matrices and its spectra."""
-
-    def __init__(self, name: str, role: str) -> None:
-        self._name = name
-        self.switch = controls.switch(f"{name} {role}", f"Count {name} in J_dist and J_T", True)
-        self.switch.add_class("octlab-heading")
-        self.terms = ipw.HTML()
-        self.matrices = MatrixView(size=92, key=False)
-        self.spectra = BarChart("", "", "eigenvalue", y_limits=(0, 1), height=118)
-        self.spectra.legend.layout.display = "none"
-        self.box = boxes.columns(
-            boxes.stack(self.switch, self.terms),
-            self.matrices,
-            self.spectra,
-            widths=[160, 370, 220],
-        ).add_class("octlab-ruled")
-
-    def draw(
-        self, initial: Array, ideal: Array, final: Array, J_dist: float, J_T: float, *, scale: float
-    ) -> None:
-        name, d = self._name, len(initial)
-        terms = {"term of J_dist": _rounded(J_dist), "term of J_T": _rounded(J_T)}
-        self.terms.value = markup.pairs(terms)
-        self.matrices.draw(
-            {f"before, {name}": initial, f"wanted, O{name}O†": ideal, f"after, {name}(T)": final},
-            labels=[f"{level:0{d // 2}b}" for level in range(d)],
-            scale=scale,
-        )
-        self.spectra.draw(
-            [f"λ{index}" for index in "₁₂₃₄"[:d]],
-            dict(zip(_SPECTRA, map(theory.spectrum, (initial, final)), strict=True)),
-            colours=list(_SPECTRA.values()),
-        )
-        for part in (self.terms, self.matrices, self.spectra):
-            (part.remove_class if self.switch.value else part.add_class)("octlab-off")
-
-
-def _judge(
-    on: Array, moved: Array, error: float, J_T: float, spectra_mislead: bool
-) -> tuple[str, markup.Tone]:
-    if not on.any():
-        return "Every state is off, so nothing is tested. Switch one on.", "warning"
-    if error == 0:
-        return "The gate is perfect: every state arrives where it should.", "good"
-    if not (on & moved).any():
-        hint = f" {_listed(moved)} would show it." if moved.any() else ""
-        return f"A hidden error: the gate is wrong, yet J_dist is zero.{hint}", "warning"
-    if J_T < 0:
-        return (
-            "A trap: purer states push J_T below the perfect gate's 0. J_dist sees it.",
-            "warning",
-        )
-    if spectra_mislead:
-        return "The states that are on keep their spectra, yet the map is not unitary.", "warning"
-    return f"The error is caught by {_listed(on & moved)}.", "info"
-
-
-def _listed(chosen: Array) -> str:
-    *others, last = np.array(_NAMES)[chosen].tolist()
-    return f"{', '.join(others)} and {last}" if others else last
+        self._verdict.say(*judge(self._on(), distances > ZERO, error, J_T, kept and not unitary))
 
 
 def _own_gate(gate: Any) -> Array:
@@ -270,10 +226,6 @@ def _own_gate(gate: Any) -> Array:
     except (TypeError, ValueError) as error:
         raise type(error)(str(error).replace("target", "gate", 1)) from None
     return np.array(gate.full() if hasattr(gate, "full") else gate, dtype=complex)
-
-
-def _rounded(value: float) -> float:
-    return 0.0 if abs(value) < _ZERO else float(value)
 
 
 def _yes(answer: bool) -> str:
