@@ -66,6 +66,7 @@ class Plots:
         histories += [run.history for run in earlier.values()]
         budget = standings.budget * (unit == standings.unit)
         end = max(budget, *(float(spending(history, unit)[-1]) for history in histories)) or 1.0
+        is_passed = 0 < budget < end
         curves = {
             "Error": (self.errors, self._error_curves(standings, unit, end)),
             "Minimised": (self.functionals, self._functional_curves(standings, unit)),
@@ -74,7 +75,8 @@ class Plots:
             plot.x.whole, plot.x.limits = unit != "seconds", (0, end)
             plot.y.limits = log_limits(series)
             plot.relabel(x=unit)
-            plot.draw(series, rules=[(budget, "")] * (0 < budget < end), key=key)
+            named = [("budget", REFERENCE, "dotted")] * (is_passed and plot is self.functionals)
+            plot.draw(series, rules=[(budget, "")] * is_passed, key=key + named)
         for name in self.pulses:
             if f"Pulse {name}" in shown:
                 self._draw_pulses(name)
@@ -105,7 +107,7 @@ class Plots:
             line, *mirrored = signed_series(racer.label, x, lane.history.total, racer.colour)
             series.append(line._replace(is_listed=self._has_room(0) and self._is_without_errors))
             series += [each._replace(is_listed=False) for each in mirrored]
-        return series, [("negative", REFERENCE, "dotted")] * (len(series) > len(standings.lanes))
+        return series, [("negative", ERROR, "dotted")] * (len(series) > len(standings.lanes))
 
     def _draw_pulses(self, name: str) -> None:
         def curve(label: str, opt: Optimizer, colour: str, style: str, is_listed: bool) -> Series:
