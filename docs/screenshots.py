@@ -56,6 +56,7 @@ def drag_knots(lab: Lab) -> None:
     for knot, pixels in ((2, -50), (3, -70), (4, -30), (6, 50)):
         lab.drag(widget.locator(".dot").nth(knot), 0, pixels)
         lab.settle(widget)
+    widget.get_by_text("Krotov, 100 iterations").wait_for()
 
 
 SHOTS = {

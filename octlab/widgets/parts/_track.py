@@ -4,6 +4,8 @@ That of ipywidgets sends back, rounded, what Python has set. Over a slow network
 the user had just chosen it, and what Python sets may undo a move that is still on its way.
 """
 
+from typing import Any
+
 import traitlets
 from anywidget import AnyWidget
 
@@ -20,12 +22,14 @@ class Track(AnyWidget):
 
     label = traitlets.Unicode().tag(sync=True)
     tip = traitlets.Unicode().tag(sync=True)
-    ends = traitlets.List().tag(sync=True)  # and the step
+    disabled = traitlets.Bool().tag(sync=True)
+    is_log = traitlets.Bool().tag(sync=True)
+    ends: Any = traitlets.List().tag(sync=True)  # and the step
     moved = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
-    placed = traitlets.List([0, 0]).tag(sync=True)
+    placed: Any = traitlets.List([0, 0]).tag(sync=True)
 
-    def __init__(self, label: str, tip: str) -> None:
-        super().__init__(label=label, tip=tip)
+    def __init__(self, label: str, tip: str, is_log: bool) -> None:
+        super().__init__(label=label, tip=tip, is_log=is_log)
         self.on_msg(lambda _, message, __: self.set_state({"moved": message["moved"]}))
 
     def place(self, position: float) -> None:

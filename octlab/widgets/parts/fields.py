@@ -119,7 +119,7 @@ class Slider(Number):
         limits: tuple[float, float] | None = None,
     ) -> None:
         self._is_log = log
-        self.track = Track(label=label, tip=tooltip)
+        self.track = Track(label, tooltip, log)
         super().__init__(label, tooltip, value, *limits or (low, high), whole=isinstance(step, int))
         self.add_class("octlab-slider")
         self.set_ends(low, high, step)

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 _MOST_PLOTS = 3
-_STYLE = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "text.parse_math": False}
+_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "text.parse_math": False}
 
 
 def picture(title: str, plots: Sequence[Any]) -> str:
