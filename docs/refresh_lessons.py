@@ -94,9 +94,10 @@ def photograph(lab: Lab, notebook: NotebookNode, name: str, pages: Path | None) 
                 widget.get_by_role("button", name=action["press"]).first.click()
                 time.sleep(action.get("seconds", 2))
                 pause = widget.get_by_role("button", name="Pause")
-                if pause.count() and pause.first.is_enabled():
+                if pause.count():
                     pause.first.click()
             lab.page.mouse.move(0, 0)
+            lab.page.evaluate("document.activeElement.blur()")
             lab.settle(widget)
             pictures[fingerprint(cell)] = compact(widget.screenshot())
     for fault in lab.overflow() + lab.console_errors:
@@ -149,6 +150,7 @@ def main() -> None:
         cost = execute(notebook)
         if options.pictures or options.pages:
             with tempfile.TemporaryDirectory() as home, jupyterlab(home) as lab:
+                lab.resize(1366, 768)
                 pictures = photograph(lab, notebook, path.name, options.pages)
         tidy(notebook, pictures)
         nbformat.write(notebook, path)

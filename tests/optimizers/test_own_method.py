@@ -392,7 +392,7 @@ def test_the_dashboard_runs_branches_resets_and_saves(problem, folder):
     use(dashboard, "Step")
     assert_same_run(dashboard.previous, after(8, Annealing(problem())))
     assert_same_run(load(dashboard.save(), method=Annealing), after(4, Annealing(problem())))
-    assert ", method=Annealing)." in text(dashboard._view.saved)
+    assert ", method=Annealing)." in text(dashboard._error_display)
     use(dashboard, "Reset")
     assert_same_run(opt, Annealing(problem()))
 

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import ipywidgets as ipw
+
 from octlab._checks import Array, shown
 from octlab.files.pulses.read_write import write_pulse
 from octlab.files.runs.save_load import keywords_to_load, save
@@ -35,7 +37,8 @@ class Tools:
             "Download", "Copy the files to your computer", icon="download"
         )
         self.download.layout.display = "none"
-        self.every = self.name, self.save, self.export, self.download
+        self.box = ipw.HBox([self.name, self.save, self.export, self.download])
+        self.box.add_class("octlab-files")
         self.files: list[Path] = []
 
     def offer(self, paths: list[Path]) -> None:

@@ -77,7 +77,7 @@ class Dashboard(RunningWidget):
         self._done = 0
         self._notice: tuple[Snapshot | None, str, markup.Tone] = None, "", "info"
         self._tools = _saving.Tools()
-        self._show(*parts.arranged(self._buttons, self._status), tools=self._tools.every)
+        self._show(*parts.arranged(self._buttons, self._status), self._tools.box)
         self._connect(parts)
         self._refresh()
         self._go_live()
