@@ -24,8 +24,8 @@ from octlab.widgets.parts.live.transport import (
 )
 from octlab.widgets.parts.live.worker import Budget, paced
 
-# Of the time spent iterating. Together they slow a long run by a seventh.
-_SHARES = {"frame": 0.06, "error": 0.07, "populations": 0.035}
+# Of the time spent iterating. Together they slow a long run by a ninth.
+_SHARES = {"frame": 0.045, "error": 0.055, "populations": 0.025}
 
 # A small problem is soon done anyway, so it is followed more closely. Size is levels³ × intervals.
 _SMALL, _SMALL_SHARES = 1e7, {"frame": 0.3, "error": 0.4, "populations": 0.3}
