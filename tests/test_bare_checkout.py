@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 CURVE = "tests/models/test_published.py::test_the_closed_rydberg_curves[3-3-None]"
 NEEDS_DATA = "tests/models/test_published.py::test_the_authors_transmon_pulse"
-NEEDS_CHROMIUM = "tests/browser/test_live_widgets.py::test_racing_and_switching_the_axis"
+NEEDS_CHROMIUM = "tests/browser/test_dashboard.py::test_plots_answer_the_pointer"
 
 
 @pytest.mark.slow

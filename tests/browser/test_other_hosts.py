@@ -46,7 +46,9 @@ def assert_all_work(page):
     dashboard = widgets.first
     dashboard.get_by_role("button", name="Run").filter(has_not_text="Save").click()
     expect(dashboard.locator(".octlab-status")).to_contain_text("Iteration 5 ")
-    dashboard.get_by_role("slider", name="History").press("ArrowLeft")
+    history = dashboard.get_by_role("slider", name="History")
+    expect(history).to_have_value("5")
+    history.press("ArrowLeft")
     expect(dashboard.locator(".octlab-status")).to_contain_text("Iteration 4 ")
     dashboard.locator(".bqplot").last.hover()
     expect(dashboard.locator(".octlab-values")).to_have_count(2)
@@ -57,7 +59,7 @@ def test_notebook_7(visit):
     page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
     page.locator(".jp-Cell .cm-content").first.click()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     assert_all_work(page)
 
 

@@ -39,4 +39,8 @@ def test_the_command_works_outside_the_checkout(source, tmp_path):
     call(command, "init", "course", **away)
     handed_out = {path.name for path in (tmp_path / "course").glob("*.ipynb")}
     assert handed_out == {path.name for path in (ROOT / "notebooks").glob("*.ipynb")}
-    assert list(site.glob("octlab/widgets/parts/*.css"))
+    for kind in ("css", "js"):
+        shipped, own = (
+            sorted(p.name for p in top.glob(f"octlab/**/*.{kind}")) for top in (site, ROOT)
+        )
+        assert shipped == own != []

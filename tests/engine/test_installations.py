@@ -1,6 +1,7 @@
 """The engine on other CPUs and in read-only folders. Each case compiles it anew."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,15 @@ def test_the_engine_is_right_on_a_cpu_without_avx(tmp_path):
         "-m", "pytest", "-q", *tests, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=tmp_path
     )
     assert NOTICE in output
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="AVX is x86's.")
+def test_the_tiles_for_avx_512_are_right_on_any_cpu(tmp_path):
+    # The first feature makes octlab take its wide tiles. For the compiler, the second undoes it.
+    cpu = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "+avx512f,-avx"}
+    tests = [f"tests/engine/test_{name}.py" for name in ("propagator", "kets", "shortcuts")]
+    assert NOTICE in python("-m", "pytest", "-q", *tests, **cpu, NUMBA_CACHE_DIR=tmp_path)
 
 
 @pytest.mark.slow

@@ -25,10 +25,6 @@ function render({ model, el }) {
   input.addEventListener("change", () => setTimeout(update));
   // ipywidgets holds a move back until the last is answered, and a click elsewhere would overtake it.
   input.addEventListener("blur", () => model.send({ moved: model.get("moved") }));
-  // JupyterLab would take these keys to move between cells.
-  input.addEventListener("keydown", (event) => {
-    if (/^(Arrow|Page|Home$|End$)/.test(event.key)) event.stopPropagation();
-  });
   for (const name of ["disabled", "ends", "moved", "placed"]) model.on(`change:${name}`, update);
   update();
 }

@@ -41,6 +41,14 @@ function goOnAtShiftEnter(frame, signal) {
   }, options);
 }
 
+// A notebook would take these keys to move between cells, unless their target is marked.
+function keepArrowKeys(frame, signal) {
+  addEventListener("keydown", ({ target, key }) => {
+    if (!frame.contains(target) || !target.matches("input, select, [role=slider]")) return;
+    target.toggleAttribute("data-lm-suppress-shortcuts", /^(Arrow|Page|Home$|End$)/.test(key));
+  }, { signal, capture: true });
+}
+
 // ipywidgets writes the kernel's text into a box even while someone is typing there.
 function protectTyping(frame, signal) {
   const { get, set } = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value");
@@ -77,7 +85,8 @@ export default () => {
       model.send({ views: ++views });
       const end = whileShown(el, (signal) => {
         const frame = el.closest(".octlab");
-        for (const duty of [keepInSight, goOnAtShiftEnter, protectTyping]) duty(frame, signal);
+        const duties = [keepInSight, goOnAtShiftEnter, keepArrowKeys, protectTyping];
+        for (const duty of duties) duty(frame, signal);
       });
       return () => {
         end();
