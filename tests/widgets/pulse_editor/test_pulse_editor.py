@@ -68,7 +68,9 @@ def test_no_drag_breaks_a_bound(seed):
             knot, height = int(random.integers(9)), random.normal(scale=2)
             low, high = (dots(editor)[end][knot] for end in ("low", "high"))
             drag(editor, knot, height)
-            assert dots(editor)["values"][knot] == np.clip(height, low, high)
+            assert dots(editor)["values"][knot] == np.clip(
+                height, low, np.inf if high is None else high
+            )
         assert abs(complex_.pulses["drive"]).max() <= 1
         assert 0 <= real.pulses[MARKUP].min() <= real.pulses[MARKUP].max() <= 1
     assert_markup_stays_text(real)
