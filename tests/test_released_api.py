@@ -15,10 +15,11 @@ from unittest import mock
 import pytest
 
 import octlab
-from octlab import analysis, classroom, cli, models, shapes, theory, units, widgets
+from octlab import analysis, classroom, cli, models, penalties, shapes, theory, units, widgets
 
 PIN = Path(__file__).parent / "data" / "released_api.json"
-MODULES = octlab, analysis, classroom, classroom.figures, models, shapes, theory, units, widgets
+MODULES = (octlab, analysis, models, penalties, shapes, theory, units, widgets)
+MODULES += (classroom, classroom.figures)
 POSITIONAL = "POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"
 
 
