@@ -79,9 +79,7 @@ def find_columns(
             f"the table has {width} columns, but columns= lists {len(given)}.", header.line
         )
     roles = given or _checked_roles(table, header, has_step)
-    positions = {role: index for index, role in enumerate(roles) if role}
-    table.check_width(width, needed=max(positions.values()) + 1)
-    return positions
+    return {role: index for index, role in enumerate(roles) if role}
 
 
 def find_units(

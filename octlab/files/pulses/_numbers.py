@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def _decimal_mark(columns: Sequence[Sequence[Cell]], delimiter: str) -> str:
     certain: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
     has_groups = has_integers = False
-    for cell in chain.from_iterable(zip(*columns, strict=True)):
+    for cell in filter(None, chain.from_iterable(zip_longest(*columns))):
         text = cell[1]
         marks = re.findall("[.,]", text)
         if not marks:

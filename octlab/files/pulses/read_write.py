@@ -1,5 +1,6 @@
 """Pulses as tables of text."""
 
+import dataclasses
 import math
 import os
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ from octlab.files.pulses._columns import (
 )
 from octlab.files.pulses._header import Header
 from octlab.files.pulses._labels import TIME_UNITS
-from octlab.files.pulses._numbers import TWO_READINGS, check_last_cell, parse_columns
+from octlab.files.pulses._numbers import TWO_READINGS, Cell, check_last_cell, parse_columns
 from octlab.files.pulses._scale import Scale
 from octlab.files.pulses._table import Table, first_gap, may_be_decimal_commas, parse_table
 from octlab.files.pulses._text import MAX_BYTES, Unreadable, read_lines
@@ -68,7 +69,8 @@ def read_pulse(
     Returns:
         The times and the values, one of each for every row. The values are real for one
         amplitude column, and complex for I + iQ or amplitude·exp(i·phase). `write_pulse`
-        explains the sign of Q.
+        explains the sign of Q. If the last row has only a time, that is the end of the pulse, and
+        each other row starts a slot. The times returned are then the midpoints of the slots.
 
     Raises:
         ValueError: If the file is too large, damaged or ambiguous, with the line and the cause.
@@ -91,8 +93,8 @@ def read_pulse(
         lines = read_lines(path, encoding)
         table, header = _table(lines, roles, step is not None, decimal, given_units)
         positions = find_columns(table, header, roles, has_step=step is not None)
+        cells = _cells(table, len(header.labels), positions)
         units = {"time": given_units["time"]} | find_units(header, positions, given_units)
-        cells = [table.column(index) for index in positions.values()]
         numbers = dict(zip(positions, parse_columns(cells, table.delimiter, decimal), strict=True))
         if table.ends_abruptly:
             check_last_cell(cells[-1])
@@ -192,6 +194,22 @@ def _table(
     return table, find_any_header(table, has_step, lists_time)
 
 
+def _cells(table: Table, width: int, positions: dict[str, int]) -> list[list[Cell]]:
+    """Those of each column that is used. If the last row has only a time, that column is longer."""
+    columns, last = {role: table.column(k) for role, k in positions.items()}, table.rows[-1]
+    filled = [role for role, column in columns.items() if column[-1][1]]
+    may_be_cut_off = table.ends_abruptly and len(last.cells) < width
+    if (
+        filled == ["time"]
+        and len(table.rows) > 1
+        and not (may_be_cut_off or any(last.cells[width:]))
+    ):
+        table = dataclasses.replace(table, rows=table.rows[:-1])
+        columns = {role: cells if role == "time" else cells[:-1] for role, cells in columns.items()}
+    table.check_width(width, needed=max(positions.values()) + 1)
+    return list(columns.values())
+
+
 def _pulse(
     table: Table,
     header: Header,
@@ -221,6 +239,8 @@ def _pulse(
             "['amplitude', 'phase']."
         )
     refuse(np.append(False, times[1:] <= times[:-1]), cause)
+    if len(times) > min(map(len, columns.values())):
+        times = times[:-1] / 2 + times[1:] / 2
     if "phase" in columns:
         if units["phase"] is None:
             refuse(
