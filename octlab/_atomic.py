@@ -29,16 +29,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     What a killed process left of an earlier attempt is removed.
     """
     target = writable_target(path)
-    prefix = f".{target.name[:40]}."
-    _sweep(target.parent, prefix)
-    scratch = target.with_name(f"{prefix}{_host()}-{os.getpid()}-{secrets.token_hex(8)}.tmp")
-    try:
-        stream = scratch.open("xb")
-    except OSError as error:
-        raise type(error)(
-            f"path must be in a folder that can be written to, but was "
-            f"{os.fspath(path)!r}: {error.strerror}"
-        ) from None
+    scratch, stream = _open_scratch("path", path, target)
     try:
         with stream:
             with contextlib.suppress(OSError):  # no old file, or no modes on this disk
@@ -51,6 +42,27 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         with contextlib.suppress(OSError):  # the first error is the one to report
             _patiently(scratch.unlink)
         raise
+
+
+def require_writable_folder(name: str, path: str | os.PathLike[str]) -> None:
+    """Find out by writing a file, since on Windows `os.access` calls every folder writable."""
+    scratch, stream = _open_scratch(name, path, writable_target(path))
+    stream.close()
+    with contextlib.suppress(OSError):  # The next write sweeps it away.
+        _patiently(scratch.unlink)
+
+
+def _open_scratch(name: str, path: str | os.PathLike[str], target: Path) -> tuple[Path, BinaryIO]:
+    prefix = f".{target.name[:40]}."
+    _sweep(target.parent, prefix)
+    scratch = target.with_name(f"{prefix}{_host()}-{os.getpid()}-{secrets.token_hex(8)}.tmp")
+    try:
+        return scratch, scratch.open("xb")
+    except OSError as error:
+        raise type(error)(
+            f"{name} must be in a folder that can be written to, but was "
+            f"{os.fspath(path)!r}: {error.strerror}"
+        ) from None
 
 
 def _replace(scratch: Path, target: Path, name: str) -> None:

@@ -1,3 +1,4 @@
+import errno
 import itertools
 import os
 import re
@@ -176,3 +177,32 @@ def test_a_second_run_on_the_same_file_is_refused(second, capsys, tmp_path):
         assert run(second) == 2
     assert "another run is saving to" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows always has locks.")
+def test_on_a_disk_without_locks_a_killed_job_keeps_no_one_out(monkeypatch, capsys, tmp_path):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    (tmp_path / ".run.npz.lock").write_text("4242\nanother-node\n")
+    assert run("qubit --iterations 2 --out run.npz --resume") == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "cannot be locked on this disk" in line
+    assert [path.name for path in tmp_path.iterdir()] == ["run.npz"]
+
+
+def test_a_folder_that_only_seems_writable_is_refused_before_the_run(monkeypatch, capsys, tmp_path):
+    opened = Path.open
+
+    def denying(path, mode="r", *more, **keywords):
+        if path.parent == tmp_path.resolve() and "r" not in mode:
+            raise PermissionError(13, "Access is denied")
+        return opened(path, mode, *more, **keywords)
+
+    monkeypatch.setattr(Path, "open", denying)
+    assert os.access(tmp_path, os.W_OK)
+    assert run("qubit --iterations 2 --out run.npz") == 2
+    printed = capsys.readouterr()
+    assert "--out must be in a folder that can be written to" in printed.err
+    assert not printed.out

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import os
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from octlab._atomic import writable_target
+from octlab._atomic import require_writable_folder, writable_target
 from octlab._warnings import warn
 from octlab.files.runs.save_load import save
 from octlab.optimizers import Optimizer
@@ -21,7 +20,9 @@ def claimed(name: str, path: Path) -> Iterator[None]:
     """Keep other runs off this file. The system ends the claim if the process is killed."""
     target = writable_target(path)
     marker = target.with_name(f".{target.name[:200]}.lock")
-    lock = FileLock(marker, timeout=0)
+    require_writable_folder(name, path)
+    # A "soft" lock is only a file, which outlives a killed job and would keep its successor out.
+    lock = FileLock(marker, timeout=0, fallback_to_soft=False)
     try:
         lock.acquire()
     except Timeout:
@@ -29,11 +30,7 @@ def claimed(name: str, path: Path) -> Iterator[None]:
             f"{name} must not be in use, but another run is saving to {str(path)!r}. Wait until "
             "that has ended, or choose another name."
         ) from None
-    except (OSError, NotImplementedError) as error:
-        if not os.access(target.parent, os.W_OK):
-            raise PermissionError(
-                f"{name} must be in a folder that can be written to, but was {str(path)!r}."
-            ) from error
+    except (OSError, NotImplementedError):
         warn(f"{str(path)!r} cannot be locked on this disk, so start no other run on it.")
     try:
         yield
