@@ -1,6 +1,7 @@
 """Final states from as many substeps as it takes."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from octlab._checks import Array
 from octlab.engine.density_route import DensityRoute
 from octlab.engine.ket_route import KetRoute
 from octlab.engine.propagator import TOLERANCE, Propagator, more_splits
-from octlab.engine.route import Cargo, Route
+from octlab.engine.route import Cargo, Outcome, Route
 
 
 def cheapest_route(propagator: Propagator, cargo: Cargo) -> Route:
@@ -33,6 +34,21 @@ def enough_splits(
     if _is_exact(route, pulses, splits, tolerance):
         return splits
     return _converge(route, pulses, splits, tolerance, route.finals(pulses, splits))[0]
+
+
+def splits_that_settle(
+    route: DensityRoute, pulses: Array, splits: int, excess: Callable[[Outcome, Outcome], float]
+) -> int:
+    """At least `splits`, and enough for whatever `excess` reads off a sweep.
+
+    It gets the outcomes before and after halving the steps, and returns how many times too large
+    their difference is.
+    """
+    while True:
+        coarse = route.forward(pulses, splits).finish()
+        if (ratio := excess(coarse, route.halved(pulses, splits))) <= 1:
+            return splits
+        splits = more_splits(splits, ratio)
 
 
 def _is_exact(

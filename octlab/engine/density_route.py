@@ -44,6 +44,12 @@ class DensityRoute(Route):
         )
         return Pending(jobs, lambda results: check(results) or self._outcome(rhos))
 
+    def halved(self, pulses: Array, splits: int) -> Outcome:
+        """What `forward` finds if every step is cut in two."""
+        plan, rhos = self.propagator.plan(splits, 1), layout.pack(self._initial)
+        _densities.forward(plan, pulses, self._count, rhos, self._path(False)).finish()
+        return self._outcome(rhos)
+
     def gradient(self, pulses: Array, splits: int, costates: Array) -> Pending[Array]:
         plan, sigmas = self.propagator.plan(splits), self._packed(costates)
         return _densities.gradient(

@@ -1,15 +1,22 @@
 """One system's part of the functional: its states, and what is read off their way."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from octlab._checks import Array
-from octlab.engine.accuracy import cheapest_route
+from octlab.engine import accuracy
+from octlab.engine.density_route import DensityRoute
 from octlab.engine.ket_route import KetRoute
 from octlab.engine.route import Cargo, Outcome, Route
+from octlab.landscape import _functional
+from octlab.landscape._functional import Functional
 from octlab.penalties import Occupation
 from octlab.problems.system import System
+
+# However steep a functional is, it gets no more substeps once the states are as good as this.
+_FINEST_STATES = 1e-8
 
 
 class Member:
@@ -17,7 +24,7 @@ class Member:
 
     Its final states and ideals are matrices on the columns of `cargo.ends`. For a gate those are
     the logical kets. A transfer, for which `logical` is None, needs only the target's support,
-    unless a user's functional is to see `every_level`.
+    unless a user's functional is to see every level.
     """
 
     def __init__(
@@ -27,11 +34,12 @@ class Member:
         logical: Array | None,
         weights: Array,
         occupations: Sequence[Occupation],
-        every_level: bool,
+        functional: Functional | None,
     ) -> None:
         self.system, self.propagator, self.share = system, system.propagator, share
         self._goal, self.logical, self._weights = (goal := system.goal), logical, weights
-        if logical is not None or every_level:
+        self._functional = functional
+        if logical is not None or functional:
             self.cargo = goal.cargo(logical)
             self._ideals = goal.scaled_ideals(self.cargo.states)
         else:
@@ -50,7 +58,18 @@ class Member:
 
     def route(self) -> Route:
         """The cheapest for values and gradients, with buffers of its own."""
-        return cheapest_route(self.propagator, self.cargo)
+        return accuracy.cheapest_route(self.propagator, self.cargo)
+
+    def enough_splits(self, pulses: Array, least: int, tolerance: float) -> int:
+        """For the final states, and for the occupation and the functional if there are any."""
+        if self.propagator.is_closed:
+            return least
+        cargo = self._goal.cargo(self.logical)
+        least = accuracy.enough_splits(self.propagator, cargo, pulses, least, tolerance)
+        if self.cargo.operator is None and not self._functional:
+            return least
+        route = DensityRoute(self.propagator, self.cargo)
+        return accuracy.splits_that_settle(route, pulses, least, partial(self._excess, tolerance))
 
     def suits_kets_in_krotov(self) -> bool:
         return self.propagator.is_closed and KetRoute.suits_krotov(self.cargo, self._ideals)
@@ -86,6 +105,16 @@ class Member:
             )
         leakage = 1 - np.einsum("sii", basis).real.mean()
         return float(d * process_error + leakage) / (d + 1)
+
+    def _excess(self, tolerance: float, coarse: Outcome, fine: Outcome) -> float:
+        """How many times `tolerance` the costs differ by, relative to those that exceed 1."""
+        change = abs(fine.occupation - coarse.occupation)
+        excess = change and change / (tolerance * max(abs(fine.occupation), self.share))
+        if not (functional := self._functional) or _functional.is_noisy(functional, fine.finals):
+            return excess
+        before, after = (_functional.value(functional, each.finals) for each in (coarse, fine))
+        wanted = abs(after - before) / (tolerance * max(abs(after), 1))
+        return max(excess, min(wanted, abs(fine.finals - coarse.finals).max() / _FINEST_STATES))
 
     def _watching(self, occupations: Sequence[Occupation]) -> Cargo:
         operator = self.share * sum(each.weight * each.operator for each in occupations)

@@ -8,7 +8,7 @@ import numpy as np
 
 from octlab._checks import Array
 from octlab.landscape.objective import Point
-from octlab.problems.cuts import nearest_inside
+from octlab.problems.cuts import Cuts, nearest_inside
 from octlab.problems.formula import UndefinedPulse
 from octlab.problems.system import Plant
 
@@ -24,6 +24,7 @@ class Space:
         bounds: Those of the samples. A curve's bound limits its parameters only all together.
         metric: With it, the direction of steepest descent is Krotov's, in any units and grid.
         scales: Noise of this size on every entry turns the state by about a radian in all.
+        units: The same, but for the shape. They are those of x in a scaled landscape.
     """
 
     def __init__(self, system: Plant) -> None:
@@ -47,6 +48,8 @@ class Space:
             metrics.append(peak / np.where(effects > 0, effects, guessed))
         self.metric = np.concatenate(metrics)
         self.scales = np.sqrt(self.metric / (peak * dt.sum()))
+        self.units = self.scales.copy()
+        self.units[: self._samples] /= np.sqrt(controls.shapes[self._free] / peak)
 
     def vector(self, point: Point) -> Array:
         return np.concatenate((point.pulses[self._free], point.parameters))
@@ -80,14 +83,15 @@ class Space:
         x = self.bounds.clip(x)
         for curve, at in self._bounded:
             anchor = curve.inside if inside is None else inside[at]
-            x[at] = nearest_inside(x[at], curve.cuts, self.metric[at].__mul__, anchor)
+            cuts = curve.cuts_near(x[at].copy() if inside is None else anchor)
+            x[at] = nearest_inside(x[at], cuts, self.metric[at].__mul__, anchor)
         return x
 
     def bent(self, x: Array, direction: Array, spread: Callable[[Array], Array]) -> Array:
         """The nearest move from x that keeps to the curves' bounds, as `nearest_inside` says."""
         if self._bounded:
             with contextlib.suppress(UndefinedPulse):
-                return nearest_inside(x + direction, self._cuts, spread, x) - x
+                return nearest_inside(x + direction, self._cuts_near(x), spread, x) - x
         return direction
 
     def slope(self, x: Array, gradient: Array) -> float:
@@ -102,10 +106,15 @@ class Space:
         step = self.bent(x, -_TEST_STEP / size * self.scales**2 * free, self.metric.__mul__)
         return float(np.linalg.norm(step / self.scales)) * size / _TEST_STEP
 
-    def _cuts(self, x: Array) -> tuple[Array, Array]:
-        rows, depths = [], []
-        for curve, at in self._bounded:
-            own, deep = curve.cuts(x[at])
-            rows.append(np.pad(own, ((0, 0), (at.start, len(x) - at.stop))))
-            depths.append(deep)
-        return np.vstack(rows), np.concatenate(depths)
+    def _cuts_near(self, near: Array) -> Cuts:
+        parts = [(curve.cuts_near(near[at]), at) for curve, at in self._bounded]
+
+        def cuts(x: Array) -> tuple[Array, Array]:
+            rows, depths = [], []
+            for own_cuts, at in parts:
+                own, deep = own_cuts(x[at])
+                rows.append(np.pad(own, ((0, 0), (at.start, len(x) - at.stop))))
+                depths.append(deep)
+            return np.vstack(rows), np.concatenate(depths)
+
+        return cuts

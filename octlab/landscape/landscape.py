@@ -1,15 +1,19 @@
 """J_T as a function of one real vector."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
+
+import numpy as np
 
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
+from octlab._warnings import warn
 from octlab.engine.propagator import MOST_STEPS, TooManySteps
+from octlab.landscape import iteration
 from octlab.landscape._space import Space
 from octlab.landscape._sweeps import Sweeps
+from octlab.landscape.iteration import Iteration
 from octlab.landscape.objective import Point
 from octlab.landscape.settings import DEFAULT_STATES, checked_objective
 from octlab.landscape.walk import Walk
@@ -22,13 +26,17 @@ class Landscape(Summarised):
     x holds the samples that may move, which are those whose shape is not zero, in the problem's
     units. It goes interval by interval, with a number for each `Control`, and Re Ω and Im Ω for
     each `Drive`. Then come the amplitudes of the sines of each control with a `bandwidth`, and
-    last the parameters of any `Formula`. It takes the arguments of `Grape`.
+    last the parameters of any `Formula`.
+
+    It takes the arguments of `Grape`. With `scaled=True`, each entry of x is divided by a unit of
+    its own, such that a change of x by a vector of length 1 turns the state by about a radian. x
+    and the gradient are then of order 1 in any units, as SciPy's default tolerances expect.
 
     Examples:
         >>> import octlab
         >>> from scipy.optimize import minimize
         >>> problem = octlab.models.qubit(decay=0, points=51)
-        >>> land = octlab.Landscape(problem)
+        >>> land = octlab.Landscape(problem, scaled=True)
         >>> found = minimize(land.value_and_gradient, land.x0, jac=True)
         >>> problem.error(land.pulses(found.x)) < 1e-6
         True
@@ -42,18 +50,22 @@ class Landscape(Summarised):
         weights: Any = None,
         penalties: Any = (),
         functional: Any = None,
+        scaled: bool = False,
     ) -> None:
+        if not isinstance(scaled, bool | np.bool_):
+            raise TypeError(f"scaled must be True or False, but was {shown(scaled)}.")
         objective = checked_objective(problem, states, weights, penalties, functional)
-        self._begin(objective.at_the_guess())
+        self._begin(objective.at_the_guess(), scaled)
 
     @property
     def x0(self) -> Array:
         """The problem's guess."""
-        return self._space.x0.copy()
+        return self._scaled(self._space.x0)
 
     def value(self, x: Any) -> float:
         """J_T plus penalties, also outside the bounds. The substeps follow growing pulses."""
-        return self._visit(x).score.total
+        with self._visit(x) as (_, point):
+            return point.score.total
 
     def gradient(self, x: Any) -> Array:
         """∂value/∂x. Straight after `value` at the same x, it costs only the backward sweep."""
@@ -61,38 +73,66 @@ class Landscape(Summarised):
 
     def value_and_gradient(self, x: Any) -> tuple[float, Array]:
         """Both, as `scipy.optimize.minimize` takes them with `jac=True`."""
-        point = self._visit(x)
-        return point.score.total, self._walk().gradient(point).copy()
+        with self._visit(x) as (walk, point):
+            return point.score.total, walk.gradient(point) * self._units
 
     def pulses(self, x: Any) -> dict[str, Array]:
         """For each control's name, one value an interval, as `problem.error` takes them."""
-        return self._system.controls.to_pulses(self._space.pulses(self._checked("x", x)))
+        x, controls = self._unscaled(x), self._system.controls
+        columns, parameters = self._space.pulses(x), self._space.parameters(x)
+        for complaint in controls.unresolved_formulas(columns, parameters):
+            warn(complaint)
+        return controls.named_pulses(columns, parameters)
 
     def parameters(self, x: Any) -> dict[str, Any]:
         """The values of the formulas' parameters, by name."""
-        return self._system.controls.named_parameters(self._space.parameters(self._checked("x", x)))
+        x = self._checked("x", x) * self._units
+        return self._system.controls.named_parameters(self._space.parameters(x))
 
     def clip(self, x: Any) -> Array:
         """The nearest vector whose pulses keep to the bounds. For a `Formula`, a near one."""
-        return self._space.clip(self._checked("x", x))
+        return self._scaled(self._space.clip(self._unscaled(x)))
 
-    def _begin(self, start: Point) -> None:
+    def _begin(self, start: Point, scaled: bool = False) -> None:
         self._system = start.objective.system
         self._space, self._sweeps = Space(self._system), Sweeps()
+        self._units = self._space.units if scaled else np.ones(len(self._space.x0))
         self._own_walk = Walk(self._space, self._sweeps, start)
 
-    def _walk(self) -> Walk:
-        return self._own_walk
+    @contextmanager
+    def _visit(self, x: Any) -> Iterator[tuple[Walk, Point]]:
+        """Go to x. Within an optimiser's iteration, the sweeps of the block count for that."""
+        x, walk = self._unscaled(x), self._own_walk
+        objective, leads = walk.point.objective, True
+        if (outer := iteration.served_by(self, objective)) and (
+            outer.landscape is self or objective.equals(outer.walk.point.objective)
+        ):
+            walk, leads, outer = outer.walk, outer.is_on_this_thread, None
+        with walk.lock:
+            before = walk.cost
+            try:
+                point = walk.visit(x, leads=leads)
+            except (TooManySteps, OverflowError) as error:
+                raise ValueError(
+                    f"x must be small enough to propagate in {MOST_STEPS:,} steps, but reached "
+                    f"{abs(x / self._units).max():.3g}. Take shorter steps, or give the controls "
+                    "a bound."
+                ) from error
+            yield walk, point
+            if outer:
+                outer.count((walk.cost - before) * objective.sweep_size)
 
-    def _visit(self, x: Any) -> Point:
-        x = self._checked("x", x)
-        try:
-            return self._walk().visit(x)
-        except (TooManySteps, OverflowError) as error:
-            raise ValueError(
-                f"x must be small enough to propagate in {MOST_STEPS:,} steps, but reached "
-                f"{abs(x).max():.3g}. Take shorter steps, or give the controls a bound."
-            ) from error
+    def _scaled(self, x: Array) -> Array:
+        """For an x within the bounds. Scaling it back again must not round it past one."""
+        scaled = x / self._units
+        again = scaled * self._units
+        push = np.sign(self._space.bounds.clip(again) - again) * (again != x)
+        return scaled + 2 * push * abs(np.spacing(scaled))
+
+    def _unscaled(self, x: Any) -> Array:
+        """x in the problem's units, once it is sure that it still stands for the same pulses."""
+        self._system.controls.require_unchanged_formulas()
+        return self._checked("x", x) * self._units
 
     def _checked(self, name: str, x: Any) -> Array:
         vector, size = samples.numbers(x), len(self._space.metric)
@@ -106,15 +146,13 @@ class Landscape(Summarised):
         return vector
 
     def _summary(self) -> tuple[str, Rows, Sequence[str]]:
-        rows = [("J_T from", self._walk().point.objective.describe())]
-        return f"Landscape over {len(self.x0)} numbers", rows, ()
-
-
-_iteration: ContextVar[tuple[Landscape, Walk] | None] = ContextVar("iteration", default=None)
+        rows = [("J_T from", self._own_walk.point.objective.describe())]
+        scaled = "scaled " * bool((self._units != 1).any())
+        return f"Landscape over {len(self.x0)} {scaled}numbers", rows, ()
 
 
 class SteeredLandscape(Landscape):
-    """An optimiser's landscape. An iteration has a walk of its own, which no other thread sees."""
+    """An optimiser's landscape. Each iteration has a walk of its own."""
 
     def __init__(self, start: Point) -> None:
         self._begin(start)
@@ -123,15 +161,8 @@ class SteeredLandscape(Landscape):
     def stand_at(self, point: Point) -> None:
         self._own_walk = Walk(self._space, self._sweeps, point)
 
-    @contextmanager
-    def walk_from(self, start: Point, *, adapts: bool) -> Iterator[Walk]:
-        walk = Walk(self._space, self._sweeps, start, adapts=adapts)
-        token = _iteration.set((self, walk))
-        try:
-            yield walk
-        finally:
-            _iteration.reset(token)
-
-    def _walk(self) -> Walk:
-        under_way = _iteration.get()
-        return under_way[1] if under_way and under_way[0] is self else self._own_walk
+    def iterate_from(self, start: Point, *, is_own: bool) -> AbstractContextManager[Iteration]:
+        """A user's method may go anywhere, with any threads. Ours keep the substeps of `start`."""
+        self._system.controls.require_unchanged_formulas(start.pulses, start.parameters)
+        walk = Walk(self._space, self._sweeps, start, adapts=is_own, remembers=is_own)
+        return iteration.under_way(Iteration(self, walk), may_use_a_pool=is_own)

@@ -1,5 +1,6 @@
 """The functional of one optimisation: its states, their weights, and any penalties."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from octlab._checks import Array, frozen
-from octlab.engine import accuracy, launch
+from octlab.engine import launch
 from octlab.engine.propagator import TOLERANCE
 from octlab.engine.route import Outcome
 from octlab.landscape import _functional
@@ -17,8 +18,13 @@ from octlab.landscape._member import Member
 from octlab.penalties import Occupation, Power
 from octlab.problems.system import Plant
 
-# The substeps are chosen again once the pulses have changed by this fraction.
-_RESPLIT_AFTER = 0.2
+# The substeps are chosen again once any one control has changed by this fraction, unless that
+# change turns the state by less than so many radians.
+_RESPLIT_AFTER, _LEAST_TURN = 0.2, 1e-3
+
+# They are also checked whenever the total reaches another multiple of this. A small change of a
+# strong pulse can have a large effect, such as where the pulse cancels a part of the drift.
+_LEVEL_STEP = 0.02
 
 # Each member of a transfer has its own initial state, so the objective holds only a stand-in.
 TRANSFER = frozen(np.ones((1, 1, 1), dtype=complex))
@@ -33,6 +39,11 @@ class Score(NamedTuple):
     @property
     def total(self) -> float:
         return self.J_T + self.penalty
+
+    @property
+    def level(self) -> int:
+        """The total in coarse steps, which grow in proportion to it where it is far above 1."""
+        return round(math.asinh(self.total) / _LEVEL_STEP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +65,7 @@ class Objective:
         occupations = [each for each in self.penalties if isinstance(each, Occupation)]
         logical = None if self.name == "initial" else self.logical
         return [
-            Member(system, share, logical, self.weights, occupations, self.functional is not None)
+            Member(system, share, logical, self.weights, occupations, self.functional)
             for system, share in zip(self.system.members, self.system.shares.tolist(), strict=True)
         ]
 
@@ -63,6 +74,18 @@ class Objective:
         """The `Power` penalties are this times ∫ Σε² dt."""
         weight = sum(each.weight for each in self.penalties if isinstance(each, Power))
         return weight / float(self.system.dt.sum())
+
+    @cached_property
+    def column_shares(self) -> Array:
+        """For each column of the pulses, the summed share of the members that play it."""
+        places, shares = np.array(self.system.controls.places), self.system.shares
+        summed = np.bincount(places.ravel(), shares.repeat(places.shape[1]))
+        return np.where(np.bincount(places.ravel()) == len(shares), 1.0, summed)
+
+    @property
+    def sweep_size(self) -> int:
+        """The propagations of one state that make up a sweep."""
+        return len(self) * len(self.system.members)
 
     @property
     def state_set(self) -> tuple[str, bool]:
@@ -103,6 +126,14 @@ class Objective:
             return not any(member.goal.is_mixed for member in self.system.members)
         return self.name == "full" and not np.ptp(self.weights)
 
+    def equals(self, other: "Objective") -> bool:
+        return self is other or (
+            (self.system, self.functional, self.penalties)
+            == (other.system, other.functional, other.penalties)
+            and np.array_equal(self.logical, other.logical)
+            and np.array_equal(self.weights, other.weights)
+        )
+
     def score(self, pulses: Array, outcomes: Sequence[Outcome]) -> Score:
         pairs = zip(self.members, outcomes, strict=True)
         parts = [(member, member.terms(each.finals), each) for member, each in pairs]
@@ -114,7 +145,9 @@ class Objective:
                 m.share * _functional.value(self.functional, end.finals) for m, _, end in parts
             )
         if self.power_rate:
-            penalty += self.power_rate * float((self.system.dt @ pulses**2).sum())
+            penalty += self.power_rate * float(
+                (self.system.dt @ pulses**2 * self.column_shares).sum()
+            )
         return Score(terms, J_T, penalty, least)
 
     def costates(self, member: Member, finals: Array) -> Array:
@@ -125,13 +158,13 @@ class Objective:
 
     def enough_splits(self, pulses: Array, least: int = 1, tolerance: float = TOLERANCE) -> int:
         least = max(least, self.system.fewest_splits(pulses))
-        for member in (each for each in self.members if not each.propagator.is_closed):
-            cargo = member.system.goal.cargo(member.logical)
-            least = accuracy.enough_splits(member.propagator, cargo, pulses, least, tolerance)
+        for member, own in zip(self.members, self.system.played(pulses), strict=True):
+            least = member.enough_splits(own, least, tolerance)
         return least
 
     def swept(self, pulses: Array, splits: int) -> Score:
-        sweeps = (member.route().forward(pulses, splits) for member in self.members)
+        pairs = zip(self.members, self.system.played(pulses), strict=True)
+        sweeps = (member.route().forward(own, splits) for member, own in pairs)
         return self.score(pulses, launch.finish(sweeps))
 
     def evaluated(self, pulses: Array, parameters: Array) -> "Point":
@@ -139,6 +172,7 @@ class Objective:
         return Point(self, pulses, parameters, self.swept(pulses, splits), splits, pulses)
 
     def at_the_guess(self) -> "Point":
+        self.system.controls.require_unchanged_formulas()
         return self.evaluated(self.system.controls.guess, self.system.controls.parameters)
 
     def describe(self) -> str:
@@ -181,14 +215,34 @@ class Point:
 
     @property
     def named_pulses(self) -> dict[str, Array]:
-        return self.objective.system.controls.to_pulses(self.pulses)
+        return self.objective.system.controls.named_pulses(self.pulses, self.parameters)
 
     @property
     def named_parameters(self) -> dict[str, Any]:
         return self.objective.system.controls.named_parameters(self.parameters)
 
+    @property
+    def unresolved_formulas(self) -> list[str]:
+        """Warnings of formulas that have become too fast for the grid."""
+        controls = self.objective.system.controls
+        return controls.unresolved_formulas(self.pulses, self.parameters)
+
+    def is_noisy(self) -> bool:
+        """Whether a user's functional gives another value each time."""
+        values = (self.objective.swept(self.pulses, self.splits).J_T for _ in range(3))
+        return self.objective.functional is not None and len(set(values)) > 1
+
+    def changed_functional(self) -> float | None:
+        """What a user's functional gives here now, if that is not what it gave."""
+        if not self.objective.functional:
+            return None
+        found = self.objective.swept(self.pulses, self.splits).J_T
+        is_same = math.isclose(found, self.J_T, rel_tol=1e-7, abs_tol=1e-10)
+        return None if is_same or self.is_noisy() else found
+
     def is_far_from(self, pulses: Array) -> bool:
         """Whether these pulses may need other substeps."""
-        norms = self.objective.system.controls.norms
-        moved, size = (pulses - self.split_for) * norms, self.split_for * norms
-        return bool(np.vdot(moved, moved) > _RESPLIT_AFTER**2 * np.vdot(size, size))
+        system = self.objective.system
+        moved, size = (system.dt @ each**2 for each in (pulses - self.split_for, self.split_for))
+        matters = system.dt.sum() * moved * system.controls.norms**2 > _LEAST_TURN**2
+        return bool((matters & (moved > _RESPLIT_AFTER**2 * size)).any())

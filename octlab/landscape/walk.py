@@ -1,44 +1,75 @@
 """A way across the landscape from point to point, and what it has cost."""
 
+import hashlib
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
 import numpy as np
 
 from octlab._checks import Array, frozen
 from octlab.landscape._space import Space
 from octlab.landscape._sweeps import Sweeps
-from octlab.landscape.objective import Point
+from octlab.landscape.objective import Point, Score
 
 
 class Walk:
-    """It remembers only its start and its last point, so its results depend on the way alone.
+    """It starts from a point that is already known, and its results depend on the way alone.
+
+    Args:
+        adapts: Whether the substeps follow the pulses.
+        remembers: Whether any point is free the second time, and not only the first and the last.
+            The cost then does not depend on the order in which several threads visit them.
 
     Attributes:
-        point: The last new one that was visited.
-        cost: The sweeps so far, for one who has the forward sweep of the start already.
-        slope: That of the first gradient asked for, if there was one.
+        point: The last new one, whose substeps the next one starts from.
+        cost: The number of sweeps so far, without the forward sweep of the start.
     """
 
-    def __init__(self, space: Space, sweeps: Sweeps, start: Point, *, adapts: bool = True) -> None:
-        self._space, self._sweeps, self._adapts = space, sweeps, adapts
+    def __init__(
+        self,
+        space: Space,
+        sweeps: Sweeps,
+        start: Point,
+        *,
+        adapts: bool = True,
+        remembers: bool = False,
+    ) -> None:
+        self._space, self._sweeps, self._adapts, self._remembers = space, sweeps, adapts, remembers
         self.point, self.cost = start, 0
         self._swept = start
         self._first = self._last = start, space.vector(start)
+        self._found: dict[bytes, tuple[Score, int, Array]] = {}
+        self._checked_levels = {start.score.level}
         self._gradients: tuple[tuple[Point, Array], ...] = ()  # the first and the last
 
     @property
+    def lock(self) -> AbstractContextManager[object]:
+        """To be held by whoever calls `visit` and `gradient` from several threads."""
+        return self._sweeps.lock
+
+    @property
     def slope(self) -> float:
+        """The size of the first gradient that was asked for, or NaN if there was none."""
         for point, gradient in self._gradients:
             return self._space.slope(self._space.vector(point), gradient)
         return np.nan
 
-    def visit(self, x: Array) -> Point:
+    def visit(self, x: Array, *, leads: bool = True) -> Point:
+        """Only a visit that `leads` passes its substeps on. Those of a thread pool must not."""
         for known, place in (self._last, self._first):
             if x.tobytes() == place.tobytes():
                 return known
-        last, pulses, parameters = self.point, self._space.pulses(x), self._space.parameters(x)
-        splits, split_for = self._splits(last, pulses)
-        score = self._sweeps.forward(last.objective, pulses, splits)
-        point = Point(last.objective, pulses, frozen(parameters), score, splits, split_for)
-        self.point, self._swept, self._last = point, point, (point, x.copy())
+        pulses, parameters = self._space.pulses(x), frozen(self._space.parameters(x))
+        key = hashlib.blake2b(x.tobytes(), digest_size=16).digest() if self._remembers else b""
+        if key in self._found:
+            return Point(self.point.objective, pulses, parameters, *self._found[key])
+        point = self._swept_to(pulses, parameters)
+        if self._remembers:
+            self._found[key] = point.score, point.splits, point.split_for
+        self._swept, self._last = point, (point, x.copy())
+        if leads:
+            self.point = point
+            self._checked_levels.add(point.score.level)
         self.cost += 1
         return point
 
@@ -51,6 +82,17 @@ class Walk:
             self.cost += 1 if point is self._swept else 2
             self._swept = point
         return known[-1][1]
+
+    def _swept_to(self, pulses: Array, parameters: Array) -> Point:
+        objective, (splits, split_for) = self.point.objective, self._splits(self.point, pulses)
+        score = self._sweeps.forward(objective, pulses, splits)
+        point = Point(objective, pulses, parameters, score, splits, split_for)
+        if not self._adapts or split_for is pulses or score.level in self._checked_levels:
+            return point
+        if (more := objective.enough_splits(pulses, splits)) == splits:
+            return point
+        score = self._sweeps.forward(objective, pulses, more)
+        return replace(point, score=score, splits=more, split_for=pulses)
 
     def _splits(self, last: Point, pulses: Array) -> tuple[int, Array]:
         system = last.objective.system

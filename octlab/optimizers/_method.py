@@ -22,6 +22,7 @@ class Step:
     slope: float  # the size of the gradient, free of units
     running_cost: float = float("nan")
     lambda_a: tuple[float, ...] = ()  # as used, for each control
+    elsewhere: int = 0  # propagations of one state on other landscapes
 
 
 class Method:
@@ -43,7 +44,8 @@ class Method:
     def accurate_step(self, old: Snapshot) -> Step:
         """`step`, redone with more substeps if the new pulses turn out to need them."""
         step = self.step(old)
-        if not old.is_far_from(pulses := step.new.pulses):
+        pulses = step.new.pulses
+        if step.new.score.level == old.score.level and not old.is_far_from(pulses):
             return step
         if (splits := old.objective.enough_splits(pulses, old.splits, _DRIFT)) > old.splits:
             finer = self.step(replace(old, splits=splits))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from octlab._checks import Array, whole_number
+from octlab._checks import Array, shown, whole_number
 from octlab._summary import Rows, Summarised
 from octlab._warnings import warn
 from octlab.landscape.landscape import Landscape, SteeredLandscape
@@ -124,6 +124,8 @@ class Optimizer(Summarised):
             warn(stops.describe_rises(new.objective, [new.iteration]))
         elif stop and stop.reason != "converged" and new.obstacle and not old.obstacle:
             warn(stop.message)
+        if (complaints := new.unresolved_formulas) and not old.unresolved_formulas:
+            warn("\n".join(complaints))
 
     def run(
         self,
@@ -140,7 +142,7 @@ class Optimizer(Summarised):
 
         Args:
             iterations: The most to do.
-            goal: Stop once `error` is at or below this.
+            goal: Stop once `error` is at or below this. A `functional` is not compared with it.
             seconds: Begin no iteration after this much time.
             error_every: Record the error at the start, at the end, and at every multiple of this.
             progress: Show a progress bar, and print the outcome with its error.
@@ -167,7 +169,26 @@ class Optimizer(Summarised):
     def verify(self) -> Verification:
         """Replay the present pulses with QuTiP's `mesolve`, and show its error beside ours."""
         now = self.runner.present
-        return Verification(self.runner.error(now), replayed_error(self.problem, now.named_pulses))
+        for complaint in now.unresolved_formulas:
+            warn(complaint)
+        return Verification(self.runner.error(now), replayed_error(self.problem, now.pulses))
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name, value in vars(cls).items():
+            if not (callable(value) or hasattr(value, "__get__")):
+                _warn_if_hidden(f"{cls.__name__}.{name}", name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        known = getattr(type(self), name, None)
+        if isinstance(known, property) and known.fset is None and hasattr(Optimizer, name):
+            raise AttributeError(
+                f"{name} must not be assigned to, since the optimiser keeps it itself, but was "
+                f"given {shown(value)}. For an attribute of your own, choose another name."
+            )
+        if callable(known):
+            _warn_if_hidden(f"self.{name}", name, value)
+        super().__setattr__(name, value)
 
     def __getstate__(self) -> tuple[Kept, dict[str, Any]]:
         """The run, and the attributes that a subclass has set."""
@@ -209,6 +230,15 @@ class Optimizer(Summarised):
             ("error", "not evaluated yet: ask for .error" if math.isnan(error) else f"{error:.3e}"),
         ]
         return f"{type(self).__name__} on {title(self.problem)}", rows, ()
+
+
+def _warn_if_hidden(label: str, name: str, value: Any) -> None:
+    if not name.startswith("_") and callable(vars(Optimizer).get(name)):
+        other = "step_size" if name == "step" else f"my_{name}"
+        warn(
+            f"{label} = {shown(value)} hides the optimiser's method {name}(), which can then no "
+            f"longer be called. Choose another name, such as {other}."
+        )
 
 
 def _briefly(value: float | Array) -> str:

@@ -43,9 +43,9 @@ class Descent(Method):
         # White noise breaks every symmetry, and is resonant with every transition.
         x = self._space.vector(snapshot)
         noise = _NUDGE * self._space.scales * np.random.default_rng(0).normal(size=len(x))
-        with self.landscape.walk_from(snapshot, adapts=False) as walk:
+        with self.landscape.iterate_from(snapshot, is_own=False) as iteration:
             if (nudged := self._trial(snapshot, x, noise)) is not None:
-                snapshot = snapshot.moved_to(walk.visit(nudged), {})
+                snapshot = snapshot.moved_to(iteration.walk.visit(nudged), {})
         for _ in range(_TEST_ITERATIONS):
             if (snapshot := self.step(snapshot).new).obstacle:
                 break
@@ -53,14 +53,14 @@ class Descent(Method):
 
     def step(self, old: Snapshot) -> Step:
         # A line search needs one smooth function, so the substeps stay as they are.
-        with self.landscape.walk_from(old, adapts=False) as walk:
+        with self.landscape.iterate_from(old, is_own=False) as iteration:
             x, is_first = self._space.vector(old), "gradient" not in old.memory
             (gradient,) = [self.landscape.gradient(x)] if is_first else old.memory["gradient"]
             if (slope := self._space.slope(x, gradient)) < stops.FLAT:
                 new = replace(old, obstacle=stops.NO_GRADIENT)
             else:
-                new = self._descended(old, x, gradient, walk)
-        return Step(new, walk.cost + is_first, slope)
+                new = self._descended(old, x, gradient, iteration.walk)
+        return Step(new, iteration.walk.cost + is_first, slope)
 
     def _descended(self, old: Snapshot, x: Array, gradient: Array, walk: Walk) -> Snapshot:
         moves, turns = old.memory.get("moves", ()), old.memory.get("turns", ())

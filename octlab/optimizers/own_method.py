@@ -45,7 +45,7 @@ class OwnMethod(Method):
     def accurate_step(self, old: Snapshot) -> Step:
         self.reseed(old)
         memory, unused = plain_copy("memory", old.memory, np.array), self.rng.bit_generator.state
-        with self.landscape.walk_from(old, adapts=True) as walk:
+        with self.landscape.iterate_from(old, is_own=True) as iteration:
             try:
                 x = self._advance(self._space.vector(old), memory)
                 x = self.landscape.clip(self.landscape.checked(f"{self._name}(...)", x))
@@ -60,10 +60,13 @@ class OwnMethod(Method):
                 )
                 raise
         # A method that draws random numbers may yet leave a point that has no gradient.
+        walk = iteration.walk
         slope = walk.slope if self.rng.bit_generator.state == unused else math.nan
         if _has_run_away(old, pulses):
-            return Step(replace(old, obstacle=stops.DIVERGED), walk.cost, slope)
-        return Step(old.moved_to(walk.visit(x), memory), walk.cost, slope)
+            new = replace(old, obstacle=stops.DIVERGED)
+        else:
+            new = old.moved_to(walk.visit(x), memory)
+        return Step(new, walk.cost, slope, elsewhere=iteration.elsewhere)
 
     def advice(self, snapshot: Snapshot) -> str:
         if snapshot.obstacle == stops.DIVERGED:

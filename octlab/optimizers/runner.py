@@ -1,15 +1,19 @@
 """One run: the only thing that moves it, and all that the layers above know of an optimiser."""
 
+import contextlib
 import math
 import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from octlab._checks import Array, whole_number
+from octlab._warnings import warn
+from octlab.landscape.iteration import count_for_any_outer_iteration
 from octlab.landscape.settings import checked_objective
 from octlab.optimizers import stops
 from octlab.optimizers._method import Method, Step
@@ -17,6 +21,9 @@ from octlab.optimizers.descent import Descent
 from octlab.optimizers.history import History, Record
 from octlab.optimizers.snapshot import Checkpoints, Snapshot
 from octlab.problems import Problem
+
+# A saved value that is off by this much is wrong, and not merely of limited accuracy.
+_WRONG = 1e-4
 
 
 class Kept(NamedTuple):
@@ -26,6 +33,7 @@ class Kept(NamedTuple):
     snapshots: Sequence[Snapshot]
     records: Sequence[Record]
     changes: dict[int, str]
+    inherited: int = -1  # the last iteration that a release with other rules for substeps made
 
 
 class Runner:
@@ -38,6 +46,7 @@ class Runner:
     def __init__(self, kept: Kept, method: Method) -> None:
         self.problem, self.method, self.present = kept.problem, method, kept.snapshots[-1]
         self._records, self._changes = list(kept.records), dict(kept.changes)
+        self._inherited = kept.inherited
         self._lock, self._checkpoints = threading.RLock(), Checkpoints()
         self._nudged: tuple[Snapshot | None, float] = None, math.nan
         self._evaluated: tuple[Array | None, float] = None, math.nan
@@ -50,7 +59,8 @@ class Runner:
             self._forget_future()
             thinned, _ = self._checkpoints.thinned(budget, set(self._changes))
             snapshots = [*(thinned | {self.present.iteration: self.present}).values()]
-            return Kept(self.problem, snapshots, tuple(self._records), dict(self._changes))
+            records, changes = tuple(self._records), dict(self._changes)
+            return Kept(self.problem, snapshots, records, changes, self._inherited)
 
     def history(self) -> History:
         end = self.present.iteration
@@ -61,6 +71,10 @@ class Runner:
         """The line of the history, or an empty one if it has just been rewound away."""
         lines = self._records[snapshot.iteration : snapshot.iteration + 1]
         return lines[0] if lines else Record.of(snapshot.score)
+
+    def recent_records(self) -> list[Record]:
+        """Those made under the present settings."""
+        return self._records[max(self._changes, default=-1) + 1 : self.present.iteration + 1]
 
     def faulty_rises(self, after: int) -> list[int]:
         """The iterations that raised J_T, if the method is meant not to."""
@@ -100,12 +114,13 @@ class Runner:
             self._forget_future()
             old, last, start = self.present, self._records[-1], time.perf_counter()
             new = (step := self._next(old)).new
+            propagations = step.sweeps * new.objective.sweep_size + step.elsewhere
+            count_for_any_outer_iteration(propagations)
             self._records.append(
                 Record.of(
                     new.score,
                     step.running_cost,
-                    last.propagations
-                    + step.sweeps * len(new.objective) * len(new.objective.members),
+                    last.propagations + propagations,
                     last.seconds + time.perf_counter() - start,
                     step.lambda_a,
                     step.slope,
@@ -115,9 +130,13 @@ class Runner:
             )
             self._move_to(new)
             self._checkpoints.add(new, set(self._changes))
-            records = self._records[max(self._changes, default=-1) + 1 :]
-            advice, is_own = self.method.advice(new), self.method.is_own
-            return stops.diagnose(records, new, advice, is_own, self._after_a_nudge)
+            records, advice, is_own = (
+                self.recent_records(),
+                self.method.advice(new),
+                self.method.is_own,
+            )
+            error = partial(self.error, new, record=False)
+            return stops.diagnose(records, new, advice, is_own, self._after_a_nudge, error)
 
     def at(self, iteration: int) -> Snapshot:
         """An earlier iteration, recomputed if it was not kept."""
@@ -129,7 +148,8 @@ class Runner:
             while snapshot.iteration < iteration:
                 snapshot = self._next(snapshot).new
             recorded = (kept if snapshot is kept else self.record(snapshot)).J_T
-        if self.method.is_own and not math.isclose(snapshot.J_T, recorded, abs_tol=1e-9):
+        must_repeat = self.method.is_own and iteration > self._inherited
+        if must_repeat and not math.isclose(snapshot.J_T, recorded, abs_tol=1e-9):
             raise RuntimeError(
                 f"advance must depend on x, memory and self.rng alone, but iteration {iteration} "
                 f"came out differently when it was recomputed. Iteration {kept.iteration} is kept."
@@ -140,6 +160,26 @@ class Runner:
         with self._lock:
             self._move_to(self.at(iteration))
             self._forget_future()
+            if iteration <= self._inherited:
+                self.correct_present()
+
+    def correct_present(self) -> None:
+        """Evaluate an iteration from an older release again, and go on from the right value."""
+        with self._lock, contextlib.suppress(MemoryError):
+            old = self.present
+            right = old.objective.evaluated(old.pulses, old.parameters)
+            before, after = old.score.total, right.score.total
+            if math.isclose(before, after, rel_tol=_WRONG, abs_tol=_WRONG) or old.is_noisy():
+                return
+            new = old.moved_to(right, old.memory if self.method.is_own else {})
+            self._records[-1] = self._records[-1]._replace(error=math.nan)
+            self._change_to(new, "corrected")
+        if self.present is not old:
+            warn(
+                f"The octlab that made this run found {before:.4g} for the "
+                f"{old.objective.total_name} of iteration {old.iteration}, which was wrong. The "
+                f"run goes on from the right value, {after:.4g}. Its history is as it was saved."
+            )
 
     def configured(
         self, old: Snapshot, states: Any = None, weights: Any = None, **settings: Any
@@ -164,12 +204,7 @@ class Runner:
             if (new := self.configured(self.present, **settings)) is self.present:
                 return
             self._forget_future()
-            if new.iteration:
-                self._changes[new.iteration] = self.method.describe(new)
-            else:
-                self._records[0] = Record.of(new.score, error=self._records[0].error)
-            self._checkpoints.add(new, set(self._changes))
-            self._move_to(new)
+            self._change_to(new, self.method.describe(new))
 
     def rest(self) -> None:
         """No iteration is to follow soon."""
@@ -180,6 +215,15 @@ class Runner:
         step = self.method.accurate_step(replace(old, obstacle="") if old.obstacle else old)
         return replace(step, new=replace(step.new, iteration=old.iteration + 1))
 
+    def _change_to(self, new: Snapshot, description: str) -> None:
+        """Put another snapshot in place of the present one."""
+        if new.iteration:
+            self._changes[new.iteration] = description
+        else:
+            self._records[0] = Record.of(new.score, error=self._records[0].error)
+        self._checkpoints.add(new, set(self._changes))
+        self._move_to(new)
+
     def _move_to(self, snapshot: Snapshot) -> None:
         # This one assignment completes the move. An interrupt before it loses nothing.
         self.present = snapshot
@@ -188,6 +232,7 @@ class Runner:
     def _forget_future(self) -> None:
         end = self.present.iteration
         del self._records[end + 1 :]
+        self._inherited = min(self._inherited, end)
         self._changes = {n: text for n, text in self._changes.items() if n <= end}
         self._checkpoints.drop_after(end)
 

@@ -10,11 +10,12 @@ from octlab import _interrupts
 from octlab._checks import non_negative_number, positive_number, whole_number
 from octlab._progress import progress_bar
 from octlab._terminal import say
+from octlab._warnings import warn
 from octlab.engine.propagator import TOLERANCE
 from octlab.optimizers import _best_iteration
 from octlab.optimizers.history import History
 from octlab.optimizers.runner import Runner
-from octlab.optimizers.stops import PERFECT, Stop, describe_rises
+from octlab.optimizers.stops import PERFECT, Stop, describe_climb, describe_rises
 
 # The search for a better iteration may cost a tenth of the run, or this many products of matrix
 # entries, which is a fraction of a second.
@@ -44,7 +45,7 @@ def run_until(
             if every and (done == 0 or runner.present.iteration % every == 0):
                 runner.error(runner.present)
             if goal is not None and _has_reached(runner, goal):
-                return Stop("goal", f"The error has reached the goal of {goal:g}.")
+                return Stop("goal", _describe_goal(runner, goal))
             if found or done == iterations:
                 break
             if time.monotonic() > deadline:
@@ -52,7 +53,8 @@ def run_until(
             found = runner.step()
             after_step()
             if bar is not None:
-                bar.set_postfix_str(f"J_T = {runner.present.J_T:.3e}", refresh=False)
+                now = runner.present
+                bar.set_postfix_str(f"{now.objective.symbol} = {now.J_T:.3e}", refresh=False)
                 bar.update()
         plural = "" if iterations == 1 else "s"
         return found or Stop("iterations", f"Did the {iterations} iteration{plural} asked for.")
@@ -73,7 +75,19 @@ def run_until(
     stop = Stop(stop.reason, _report(runner, stop, first), progress)
     if progress:
         say(stop.message)
+    for complaint in runner.present.unresolved_formulas:
+        warn(complaint)
     return stop
+
+
+def _describe_goal(runner: Runner, goal: float) -> str:
+    reached = f"The error has reached the goal of {goal:g}."
+    if not runner.present.objective.functional:
+        return reached
+    return (
+        f"{reached} goal applies to the error against the problem's target, and not to your "
+        "functional. To go on minimising that, leave goal out."
+    )
 
 
 def _has_reached(runner: Runner, goal: float) -> bool:
@@ -91,10 +105,11 @@ def _has_reached(runner: Runner, goal: float) -> bool:
 
 def _better_before(runner: Runner, first: int) -> str:
     """A note if, under the present settings, an earlier iteration had as small an error."""
-    problem, snapshots, records, changes = runner.kept()
+    problem, snapshots, records, changes, _ = runner.kept()
     history, kept = History(records, changes, ()), {each.iteration: each for each in snapshots}
     now, objective, last = snapshots[-1], snapshots[-1].objective, len(records) - 1
-    if objective.follows_the_error or objective.penalties or last <= first:
+    # With penalties or a functional, the user has asked for something other than the least error.
+    if objective.follows_the_error or objective.penalties or objective.functional or last <= first:
         return ""
     # One error is about three sweeps of all the probes.
     members = problem.system.members
@@ -113,8 +128,7 @@ def _better_before(runner: Runner, first: int) -> str:
     if not found:
         return ""
     best, error, final = start + found[0], found[1], found[2]
-    has_cure = objective.name != "initial" and not objective.functional
-    cure = "" if not has_cure else ', and states="full" follows the error closely'
+    cure = "" if objective.name == "initial" else ', and states="full" follows the error closely'
     return (
         f"Since iteration {best}, J_T has fallen but the error has not: it went from "
         f"{error:.3e} to {final:.3e}. opt.rewind({best}) goes back there{cure}."
@@ -131,4 +145,6 @@ def _report(runner: Runner, stop: Stop, first: int) -> str:
     lines = [f"Iteration {now.iteration}: {figures}. {stop.message}"]
     if rises := runner.faulty_rises(first):
         lines.append(describe_rises(now.objective, rises))
-    return "\n".join(lines)
+    if runner.method.is_own and stop.reason in ("iterations", "time"):
+        lines.append(describe_climb(now.objective, runner.recent_records()))
+    return "\n".join(filter(None, lines))

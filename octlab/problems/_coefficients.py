@@ -43,7 +43,9 @@ def read_function(
 def _as_qutip_calls(function: Callable[..., Any], args: dict[str, Any]) -> samples.Function:
     parameters = inspect.signature(function).parameters
     takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-    style = qutip.settings.core["function_coefficient_style"]
+    style = "auto"
+    with contextlib.suppress(KeyError):  # The setting may go when QuTiP drops f(t, args).
+        style = qutip.settings.core["function_coefficient_style"]
     if style == "dict" or (style == "auto" and list(parameters) == ["t", "args"] and not takes_all):
         return lambda t: function(t, args)
     named = args if takes_all else {k: args[k] for k in list(parameters)[1:] if k in args}

@@ -1,6 +1,5 @@
-"""Pulses that follow from parameters: a sum of sines, or a user's formulas."""
+"""Pulses that follow from parameters, such as a sum of sines, and how they keep to a bound."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -8,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from octlab._checks import Array, frozen, shown
+from octlab._checks import Array, frozen
 from octlab.engine import memory
-from octlab.problems import formula, samples
+from octlab.problems import samples
 from octlab.problems._bounds import Bounds
 from octlab.problems._controls import Term, as_columns, limits
-from octlab.problems.cuts import nearest_inside
+from octlab.problems.cuts import Cuts, nearest_inside
 
 # In units of a bound: an excess that is only rounding, and how far inside it a cut aims.
-_ROUNDING, _MARGIN = 1e-12, 1e-6
+ROUNDING, _MARGIN = 1e-12, 1e-6
 
-# In units of a pulse: its change in a numerical derivative, and in a test of a parameter's effect.
-_TINY_CHANGE, _SMALL_CHANGE = 1e-6, 1e-2
-_MOST_RESCALINGS = 16
+# A Jacobian is reused until the pulses move outward by this part more than it predicts.
+_MISPREDICTION = 0.05
 
 
 class Curve:
@@ -36,14 +34,14 @@ class Curve:
     inside: Array
 
     def __init__(self, terms: Sequence[Term]) -> None:
-        self.names = [str(term.name) for term in terms]
+        self.names = list(dict.fromkeys(str(term.name) for term in terms))
         self.is_bounded = any(term.bound is not None for term in terms)
         self._bounds = Bounds(np.concatenate([limits(term) for term in terms]))
 
     def pulses(self, parameters: Array) -> Array:
         """They may pass their bounds, but never by mere rounding."""
-        pulses = self._unrounded(parameters)
-        if self.is_bounded and abs(self._excess(pulses)[0]).max() <= _ROUNDING:
+        pulses = self.unclipped(parameters)
+        if self.is_bounded and abs(self.excess(pulses)[0]).max() <= ROUNDING:
             return self._bounds.clip(pulses)
         return pulses
 
@@ -59,26 +57,60 @@ class Curve:
         """As `Optimizer.parameters` has them."""
         return {}
 
-    def cuts(self, parameters: Array) -> tuple[Array, Array]:
-        """A plane for each peak that passes the bounds, as `nearest_inside` takes them."""
-        excess, scales = self._excess(self._unrounded(parameters))
-        sizes = np.linalg.norm(excess, axis=1)
-        around = np.pad(sizes, 1)
-        peaks = np.flatnonzero((sizes > _ROUNDING) & (sizes >= around[:-2]) & (sizes > around[2:]))
-        if not len(peaks):
-            return np.zeros((0, len(parameters))), np.zeros(0)
-        normals = excess[peaks] / sizes[peaks, None] / scales
-        rows = np.einsum("nc,ncp->np", normals, self.jacobian(parameters)[peaks])
-        return rows, sizes[peaks] + _MARGIN
+    def is_inside(self, parameters: Array) -> bool:
+        """Whether the pulses keep to their bounds."""
+        excess = self.excess(self.unclipped(parameters))[0]
+        return not np.linalg.norm(excess, axis=1).max() > ROUNDING
 
-    def _excess(self, pulses: Array) -> tuple[Array, Array]:
+    def cuts_near(self, parameters: Array) -> Cuts:
+        """The bounds as `nearest_inside` takes them, for one search near these parameters."""
+        return _BoundCuts(self, parameters)
+
+    def to_cut(self, excess: Array) -> Array:
+        """Of the samples that pass a bound, the peaks. A smooth pulse takes the others along."""
+        around = np.pad(excess, 1)
+        return np.flatnonzero((excess > ROUNDING) & (excess >= around[:-2]) & (excess > around[2:]))
+
+    def excess(self, pulses: Array) -> tuple[Array, Array]:
+        """How far each sample lies outside its bound, and the unit of that for each column."""
         radii = self._bounds.radii
         scales = np.where(np.isfinite(radii), radii, abs(pulses).max(axis=0))
         scales[scales == 0] = 1
         return (pulses - self._bounds.clip(pulses)) / scales, scales
 
-    def _unrounded(self, parameters: Array) -> Array:
+    def unclipped(self, parameters: Array) -> Array:
         raise NotImplementedError
+
+
+class _BoundCuts:
+    """The planes that cut off what passes a curve's bounds.
+
+    A formula's Jacobian costs two calls for each parameter, and a search has many rounds. So the
+    Jacobian at `near` is kept until the formula turns out to be steeper. Where it is flatter, as
+    in an amplifier that saturates, a new one would only cut too deep.
+    """
+
+    def __init__(self, curve: Curve, near: Array) -> None:
+        self._curve, self._near = curve, near
+        self._tangent: tuple[Array, Array, Array] | None = None
+
+    def __call__(self, parameters: Array) -> tuple[Array, Array]:
+        curve, near = self._curve, self._near
+        pulses = curve.unclipped(parameters)
+        excess, scales = curve.excess(pulses)
+        sizes = np.linalg.norm(excess, axis=1)
+        if not len(cut := curve.to_cut(sizes)):
+            return np.zeros((0, len(parameters))), np.zeros(0)
+        normals = excess[cut] / sizes[cut, None] / scales
+        self._tangent = self._tangent or (near, curve.unclipped(near), curve.jacobian(near))
+        there, pulses_there, jacobian = self._tangent
+        rows = np.einsum("nc,ncp->np", normals, jacobian[cut])
+        outward = (normals * (pulses - pulses_there)[cut]).sum(axis=1)
+        beyond = np.maximum(outward - rows @ (parameters - there), 0)
+        if np.linalg.norm(beyond) > _MISPREDICTION * np.linalg.norm(outward):
+            self._tangent = parameters.copy(), pulses, curve.jacobian(parameters)
+            rows = np.einsum("nc,ncp->np", normals, self._tangent[2][cut])
+        return rows, sizes[cut] + _MARGIN
 
 
 class Band:
@@ -124,7 +156,8 @@ class Sines(Curve):
         super().__init__([term])
         self._sines, amplitudes = band.sines, band.amplitudes(as_columns("", term, term.guess))
         self.inside, self._width = np.zeros(amplitudes.size), amplitudes.shape[1]
-        self.start = frozen(nearest_inside(amplitudes.ravel(), self.cuts, np.array, self.inside))
+        cuts = self.cuts_near(self.inside)
+        self.start = frozen(nearest_inside(amplitudes.ravel(), cuts, np.array, self.inside))
 
     def jacobian(self, parameters: Array) -> Array:
         return self._jacobian
@@ -133,112 +166,5 @@ class Sines(Curve):
     def _jacobian(self) -> Array:
         return np.kron(self._sines, np.eye(self._width)).reshape(len(self._sines), self._width, -1)
 
-    def _unrounded(self, parameters: Array) -> Array:
+    def unclipped(self, parameters: Array) -> Array:
         return self._sines @ parameters.reshape(-1, self._width)
-
-
-class Formulas(Curve):
-    """All the formulas of a problem. One on a control with a bandwidth is filtered by it."""
-
-    def __init__(self, terms: Sequence[Term], bands: dict[Any, Band], tlist: Array) -> None:
-        super().__init__(terms)
-        self._terms, self._bands, self._times = terms, bands, samples.midpoints(tlist)
-        self._keys = [list(term.guess.parameters) for term in terms]
-        self._first = _shared_parameters(terms)
-        self.start = self.inside = frozen(np.hstack([np.ravel(v) for v in self._first.values()]))
-        memory.require(
-            48 * len(self._times) * len(terms) * len(self.start),
-            f"A formula with {len(self.start):,} parameters on {len(self._times):,} intervals",
-            "Use fewer parameters, or fewer points in tlist.",
-        )
-        self._last: tuple[Array, Array] | None = None
-        if len(self.cuts(self.start)[0]):
-            raise ValueError(
-                f"the guess of {' and '.join(map(repr, self.names))} must lie within its bound, "
-                "but passed it once it was cut to its bandwidth. Lower the guess."
-            )
-
-    def named(self, parameters: Array) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        start = 0
-        for name, first in self._first.items():
-            if isinstance(first, float):
-                values[name], start = float(parameters[start]), start + 1
-            else:
-                values[name] = parameters[start : start + first.size].reshape(first.shape).copy()
-                start += first.size
-        return values
-
-    def jacobian(self, parameters: Array) -> Array:
-        if (last := self._last) is None or not np.array_equal(last[0], parameters):
-            sides = self._differences(parameters, self._steps, _TINY_CHANGE)[1]
-            last = self._last = parameters.copy(), sides.mean(axis=0)
-        return last[1]
-
-    def effects(self) -> Array:
-        steps = self._steps * _SMALL_CHANGE / _TINY_CHANGE
-        return abs(self._differences(self.start, steps, _SMALL_CHANGE)[1]).max(axis=0)
-
-    @cached_property
-    def _steps(self) -> Array:
-        steps = _TINY_CHANGE * np.where(self.start == 0, 1, abs(self.start))
-        return self._differences(self.start, steps, _TINY_CHANGE)[0]
-
-    def _differences(self, parameters: Array, steps: Array, change: float) -> tuple[Array, Array]:
-        """The steps that change the pulses by about this part of themselves, whatever the units,
-        and the difference quotients to either side."""
-        pulses = self._unrounded(parameters)
-        peaks = [abs(part).max() or 1.0 for part in self._parts(parameters)]
-        scales = np.repeat(peaks, [len(limits(term)) for term in self._terms])
-        steps, quotients = steps.copy(), np.zeros((2, *pulses.shape, len(parameters)))
-        for k, step in enumerate(steps.tolist()):
-            too_short, too_long = 0.0, math.inf
-            for _ in range(_MOST_RESCALINGS):
-                sides = self._quotients(parameters, pulses, k, step)
-                seen = max((abs(s / scales).max() * step for s in sides), default=math.inf) / change
-                if sides and (seen or too_long < math.inf):
-                    steps[k], quotients[0, ..., k], quotients[1, ..., k] = step, sides[0], sides[-1]
-                if 0.1 < seen < 10 or (not seen and step > 1e20 * steps[k]):
-                    break
-                too_short, too_long = (step, too_long) if seen < 1 else (too_short, step)
-                step /= min(max(seen, 1e-4), 1e4)
-                if not too_short < step < too_long:
-                    step = math.sqrt(too_short * too_long)
-        return steps, quotients
-
-    def _quotients(self, parameters: Array, pulses: Array, k: int, step: float) -> list[Array]:
-        sides = []
-        for sign in (1, -1):
-            moved = parameters.copy()
-            moved[k] += sign * step
-            # At the edge of a formula's domain, one side must do.
-            with contextlib.suppress(formula.UndefinedPulse):
-                sides.append((self._unrounded(moved) - pulses) / (moved[k] - parameters[k] or step))
-        return sides
-
-    def _parts(self, parameters: Array) -> list[Array]:
-        parts = []
-        for term, keys in zip(self._terms, self._keys, strict=True):
-            label, values = f"the guess of {term.name!r}", self.named(parameters)
-            own = {key: values[key] for key in keys}
-            pulse = formula.evaluate(label, term.guess.function, self._times, own)
-            parts.append(as_columns(label, term, pulse))
-            if band := self._bands.get(term.name):
-                parts[-1] = band.sines @ band.amplitudes(parts[-1])
-        return parts
-
-    def _unrounded(self, parameters: Array) -> Array:
-        return np.hstack(self._parts(parameters))
-
-
-def _shared_parameters(terms: Sequence[Term]) -> dict[str, Any]:
-    shared: dict[str, Any] = {}
-    for term in terms:
-        for name, value in term.guess.parameters.items():
-            if not np.array_equal(shared.setdefault(name, value), value):
-                raise ValueError(
-                    f"{name} must start from one value in all formulas, since it is one parameter, "
-                    f"but was {shown(shared[name])}, and {shown(value)} for {term.name!r}. Give "
-                    "both the same value, or different names."
-                )
-    return shared

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from octlab._checks import Array
-from octlab._warnings import warn
 from octlab.problems import samples
 
-_PROBES = 400
+# Where a function is probed. Multiples of the golden ratio fall into step with no grid or carrier.
+_FRACTIONS = np.arange(1, 401) * (math.sqrt(5) - 1) / 2 % 1
+_SHIFTS = 5
 
 # The angle by which sampling may turn a state. The error can change by about its square.
 _ANGLE = 0.01
 
 # A guess that this many intervals follow to within this part is smooth, and fine on any grid.
+# That is not so for a formula, which is the result as well as the guess.
 _SMOOTH_INTERVALS, _SMOOTH_MISS = 32, 0.1
 
 _MOST_POINTS = 10**7
@@ -41,72 +44,100 @@ class _Miss:
         )
 
 
-def warn_if_unresolved(
+# Takes None for `tlist` itself, or the number of intervals of an even grid with the same span.
+_Probe = Callable[[int | None], _Miss]
+
+
+def complaint(
     label: str,
     pulse: samples.Sampled,
     tlist: Array,
     is_fixed: bool,
     norms: Callable[[], tuple[float, float]],
-) -> None:
-    """`norms` gives that of the term's operator, and of its commutator with the rest of H."""
-    # Between the points of an array, the curve is known only if it is meant as it stands.
-    if pulse.function is None or (pulse.knots is not None and not is_fixed):
-        return
+) -> str:
+    """What to warn of if the grid is too coarse for the pulse, or else nothing.
+
+    `norms` gives that of the term's operator, and of its commutator with the rest of H.
+    """
     try:
-        points = _points_needed(pulse.function, pulse.values, tlist, is_fixed, norms)
+        probe = _suspect(pulse, tlist, is_fixed)
+        points = probe and _points_needed(probe, tlist, *norms())
     except (TypeError, ValueError):
-        return  # It has values at the midpoints alone, so it is a table.
-    if points is None:
-        return
+        return ""  # It has values at the midpoints alone, so it is a table.
+    if not points:
+        return ""
     needed = f"about {points:,}" if points < _MOST_POINTS else f"over {_MOST_POINTS:,}"
-    warn(
+    return (
         f"The {len(tlist):,} points of tlist do not resolve {label}. octlab takes one value for "
         "each interval, so the error and verify() describe that staircase and not the function. "
         f"It needs {needed} points, or a rotating frame in which it is slow."
     )
 
 
-def _points_needed(
-    function: samples.Function,
-    values: Array,
-    tlist: Array,
-    is_fixed: bool,
-    norms: Callable[[], tuple[float, float]],
-) -> int | None:
-    peak = abs(values).argmax()
-    again = samples.evaluate("", function, samples.midpoints(tlist)[[peak]])
-    if not np.allclose(again, values[peak], rtol=1e-9, atol=0):
-        return None  # Noise, drawn afresh on each call, is no function of time.
-    miss = _probe(function, tlist, None)
-    if not is_fixed and not (
-        miss.relative > _SMOOTH_MISS
-        and _probe(function, tlist, _SMOOTH_INTERVALS).relative > _SMOOTH_MISS
-    ):
+def _suspect(pulse: samples.Sampled, tlist: Array, is_fixed: bool) -> _Probe | None:
+    """A way to probe the pulse's function, unless there is no need to."""
+    middles = samples.midpoints(tlist)
+    # Noise, drawn afresh on each call, is no function of time. So the values must repeat.
+    if pulse.formula:
+        probe = partial(_probe_formula, pulse.formula, tlist)
+        repeats = np.allclose(pulse.formula(middles), pulse.values, rtol=1e-9, atol=0)
+        return probe if repeats and probe(None).relative > _SMOOTH_MISS else None
+    # Between the points of an array, the curve is known only if it is meant as it stands.
+    if pulse.function is None or (pulse.knots is not None and not is_fixed):
         return None
-    norm, commutator = norms()
+    peak, probe = abs(pulse.values).argmax(), partial(_probe, pulse.function, tlist)
+    again = samples.evaluate("", pulse.function, middles[[peak]])
+    if not np.allclose(again, pulse.values[peak], rtol=1e-9, atol=0):
+        return None
+    if is_fixed or all(probe(n).relative > _SMOOTH_MISS for n in (None, _SMOOTH_INTERVALS)):
+        return probe
+    return None
+
+
+def _points_needed(probe: _Probe, tlist: Array, norm: float, commutator: float) -> int | None:
     intervals, allowed = len(tlist) - 1, _ANGLE / np.ptp(tlist)
-    if not (rate := miss.rate(norm, commutator)) > allowed:
+    if not (rate := probe(None).rate(norm, commutator)) > allowed:
         return None
     while rate > allowed and intervals < _MOST_POINTS:
         intervals = _rounded_up(intervals * min(1.05 * math.sqrt(rate / allowed), 4))
-        rate = _probe(function, tlist, intervals).rate(norm, commutator)
+        rate = probe(intervals).rate(norm, commutator)
     return intervals
 
 
 def _probe(function: samples.Function, tlist: Array, even_intervals: int | None) -> _Miss:
-    """On `tlist`, or on an even grid of the same span."""
-    # Multiples of the golden ratio fall into step with no grid and no carrier.
-    fractions = np.arange(1, _PROBES + 1) * (math.sqrt(5) - 1) / 2 % 1
-    times = tlist[0] + np.ptp(tlist) * fractions
+    times = tlist[0] + np.ptp(tlist) * _FRACTIONS
     if even_intervals is None:
         middles = samples.midpoints(tlist)[tlist.searchsorted(times).clip(1) - 1]
     else:
-        places = (np.floor(fractions * even_intervals) + 0.5) / even_intervals
+        places = (np.floor(_FRACTIONS * even_intervals) + 0.5) / even_intervals
         middles = tlist[0] + np.ptp(tlist) * places
     everywhere = np.concatenate([times, middles, 2 * middles - times])
     here, middle, mirrored = samples.evaluate("", function, everywhere, 0).reshape(3, -1)
     even, odd = abs((here + mirrored) / 2 - middle), abs(here - mirrored) / 2
     return _Miss(abs(times - middles), even, odd, max(abs(here).mean(), abs(middle).mean()))
+
+
+def _probe_formula(formula: samples.Function, tlist: Array, even_intervals: int | None) -> _Miss:
+    """A formula may have a parameter for each interval, so it gets all the midpoints, shifted."""
+    dt, fractions = np.diff(tlist), _FRACTIONS[:_SHIFTS, None]
+    # It may also take its origin or its step from the times. So both ends stay, and the two halves
+    # move in opposite directions.
+    signs = np.where(np.arange(len(dt)) < len(dt) / 2, 1, -1)
+    if len(dt) > 4:
+        signs[:2] = signs[-2:] = 0
+    widths = dt if even_intervals is None else np.minimum(dt, np.ptp(tlist) / even_intervals)
+    middles = samples.midpoints(tlist) + signs * (fractions[::-1] - 0.5) * (dt - widths)
+    distances = fractions * widths / 2
+    chosen = tlist.searchsorted(tlist[0] + np.ptp(tlist) * _FRACTIONS).clip(1) - 1
+    chosen = chosen[signs[chosen] != 0] if signs[chosen].any() else chosen
+    here, middle, mirrored = (
+        np.array([formula(times)[chosen] for times in middles + side * signs * distances])
+        for side in (1, 0, -1)
+    )
+    even, odd = abs((here + mirrored) / 2 - middle), abs(here - mirrored) / 2
+    # A large constant part must not hide a weak carrier.
+    size = min(abs(here).mean(), 2 * abs(here - here.mean()).mean())
+    return _Miss(distances[:, chosen], even, odd, size)
 
 
 def _rounded_up(number: float) -> int:

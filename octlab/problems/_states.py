@@ -27,7 +27,9 @@ class State:
 
     @property
     def purity(self) -> float:
-        return 1.0 if self.given.ndim == 1 else float((abs(self.given) ** 2).sum())
+        """Exactly 1 for a pure state, whether it was given as a ket or as a matrix."""
+        purity = 1.0 if self.given.ndim == 1 else float((abs(self.given) ** 2).sum())
+        return 1.0 if abs(purity - 1) < NEGLIGIBLE else purity
 
     def factor(self) -> Array:
         """The F with fewest columns whose FF† is the matrix, by Cholesky's method with pivoting.

@@ -1,16 +1,19 @@
 """One set of pulses for several problems."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from octlab._checks import Array, frozen, normalised_weights, shown
 from octlab._summary import Rows
+from octlab._warnings import warn
 from octlab.problems._controls import Term
 from octlab.problems._gate import GateProblem
+from octlab.problems._shared_controls import identity
+from octlab.problems.formula import Formula
 from octlab.problems.problem import Problem, title
-from octlab.problems.system import Mixture
+from octlab.problems.system import Mixture, System
 
 
 class Ensemble(Problem):
@@ -18,6 +21,10 @@ class Ensemble(Problem):
 
     It goes wherever a problem does. `error` and J_T are weighted means over the members, and the
     cost grows linearly with their number. The guess is that of the first.
+
+    Where the guesses are formulas, each member plays its own function, such as one with its own
+    gain or filter, and they share the parameters. `opt.pulses` then has the samples of the first
+    member, and remembers the parameters, so any member that is given it plays its own function.
 
     Args:
         problems: Gates on equally many logical states, or state problems. They share `tlist`,
@@ -38,6 +45,8 @@ class Ensemble(Problem):
     def __init__(self, problems: Any, weights: Any = None, *, name: str | None = None) -> None:
         listed = _listed(problems)
         shares = normalised_weights(weights, len(listed), "problem")
+        if weights is not None and abs(np.sum(given := np.array(weights, float)) - 1) < 1e-14:
+            shares = given  # Those of a saved run or of a copy keep their last bits.
         members: list[Problem] = []
         parts: list[float] = []
         for index, (problem, share) in enumerate(zip(listed, shares, strict=True)):
@@ -61,13 +70,17 @@ class Ensemble(Problem):
     def errors(self, pulses: Any = None) -> Array:
         """The error of each member."""
         columns = self.system.controls.to_columns(pulses)
-        return np.array([member.error(columns) for member in self.system.members])
+        return np.array(self.system.each(System.error, columns))
 
     def replace(self, *, guess: Any = None, c_ops: Any = None, **changes: Any) -> Self:
         """A copy with other `problems`, `weights` or `name`. Other changes go to every member."""
         weights = changes.pop("weights", None if "problems" in changes else self.weights)
         problems, name = changes.pop("problems", self._problems), changes.pop("name", self.name)
         members = [p.replace(guess=guess, c_ops=c_ops, **changes) for p in _listed(problems)]
+        if guess is not None:
+            controls = self.system.controls
+            names = guess if isinstance(guess, Mapping) else controls.names
+            controls.warn_if_formulas_are_replaced("guess", names)
         return type(self)(members, weights, name=name)
 
     def __getattr__(self, name: str) -> NoReturn:
@@ -82,14 +95,37 @@ class Ensemble(Problem):
             rows = [("members", f"{len(self._problems)}, the first a {title(self._problems[0])}")]
         if np.ptp(self.weights):
             rows.append(("weights", f"{self.weights.min():.3g} to {self.weights.max():.3g}"))
-        guess = self.system.controls.guess
-        if not all(np.allclose(m.controls.guess, guess, atol=0) for m in self.system.members):
+        system = self.system
+        if names := system.controls.differing:
+            rows.append(("note", f"Each member plays its own formula for {', '.join(names)}."))
+        guess = system.controls.guess
+        if not all(system.each(lambda m, own: np.allclose(m.controls.guess, own, atol=0), guess)):
             rows.append(("note", "The members' guesses differ, and that of the first is used."))
         return rows
 
 
 def members_of(problem: Problem) -> Sequence[Problem]:
     return problem.problems if isinstance(problem, Ensemble) else [problem]
+
+
+def with_formulas(
+    problem: Problem, change: Callable[[Formula], Formula], guess: Any = (), **changes: Any
+) -> Problem:
+    """`problem.replace`, where each `Formula` that `guess` leaves out goes through `change`."""
+    changed: dict[tuple[object, ...], Formula] = {}
+    members, first = [], problem.system.controls.terms
+    for member in members_of(problem):
+        guesses = dict(guess)
+        for model, term in zip(first, member.system.controls.terms, strict=True):
+            if term.name not in guesses and all(
+                isinstance(t.guess, Formula) for t in (model, term)
+            ):
+                # Members that shared a function still do, which keeps it to one evaluation.
+                guesses[term.name] = changed.setdefault(identity(term), change(term.guess))
+        members.append(member.replace(guess=guesses, **changes))
+    if isinstance(problem, Ensemble):
+        return type(problem)(members, problem.weights, name=problem.name)
+    return members[0]
 
 
 def _listed(problems: Any) -> list[Problem]:
@@ -128,6 +164,11 @@ def _like(first: Problem, member: Problem, index: int) -> Problem:
         term = terms[str(model.name)]
         for what, (expected, found) in _differences(model, term).items():
             require(False, f"for its control {model.name!r} the {what}", expected, found)
+        if isinstance(term.guess, Formula) and not isinstance(model.guess, Formula):
+            warn(
+                f"The Formula of {model.name!r} in problems[{index}] is not used, because "
+                "problems[0] has none. All members play the same free samples."
+            )
     held = first.system.controls.shapes == 0
     if names != own:
         member = member.replace(controls=[terms[name] for name in names])

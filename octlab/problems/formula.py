@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from octlab._checks import Array, described, shown
+from octlab._checks import Array, described, frozen, shown
 from octlab.problems import samples
 
 
@@ -21,7 +21,8 @@ class Formula:
 
     Args:
         function: Gets the array of midpoints as `t`, and returns the pulse at each. It must be
-            smooth in its parameters, since it is differentiated numerically.
+            smooth in its parameters, since it is differentiated numerically. The other variables
+            that it uses must keep their values.
         **parameters: The values to start from: real numbers or arrays, in any units.
 
     Examples:
@@ -62,6 +63,21 @@ class Formula:
         return f"Formula({getattr(self._function, '__name__', 'function')}{''.join(values)})"
 
 
+class FormulaPulses(dict[str, Array]):
+    """Pulses by name that also remember the parameters from which formulas made them.
+
+    They are handed out where problems have different functions for the same parameters. A problem
+    that is given them plays its own function, for each control whose samples were not edited.
+    """
+
+    def __init__(self, pulses: Mapping[str, Array], parameters: Mapping[str, Any]) -> None:
+        super().__init__(pulses)
+        self.parameters, self._original = parameters, copy.deepcopy(dict(pulses))
+
+    def is_unedited(self, name: str) -> bool:
+        return name in self._original and np.array_equal(self[name], self._original[name])
+
+
 def evaluate(
     label: str, function: Callable[..., Any], times: Array, parameters: Mapping[str, Any]
 ) -> Array:
@@ -91,9 +107,13 @@ def evaluate(
 
 def sample(label: str, pulse: Any, tlist: Array) -> samples.Sampled:
     """`samples.sample`, for a formula too."""
-    if isinstance(pulse, Formula):
-        pulse = evaluate(label, pulse.function, samples.midpoints(tlist), pulse.parameters)
-    return samples.sample(label, pulse, tlist)
+    if not isinstance(pulse, Formula):
+        return samples.sample(label, pulse, tlist)
+
+    def at(times: Array) -> Array:
+        return evaluate(label, pulse.function, times, pulse.parameters)
+
+    return samples.Sampled(frozen(at(samples.midpoints(tlist))), formula=at)
 
 
 def _listed(parameters: Mapping[str, Any]) -> str:

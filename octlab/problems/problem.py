@@ -13,6 +13,7 @@ import qutip
 
 from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
+from octlab._warnings import warn
 from octlab.problems import _changes, _resampling, samples
 from octlab.problems._control_set import default_shape
 from octlab.problems._controls import Drive, Term
@@ -82,7 +83,8 @@ class Problem(Summarised, ABC):
     @property
     def guess(self) -> dict[str, Array]:
         """The pulses to start from, with one value for each interval."""
-        return self.system.controls.to_pulses(self.system.controls.guess)
+        controls = self.system.controls
+        return controls.named_pulses(controls.guess, controls.parameters)
 
     @property
     def dimension(self) -> int:
@@ -118,10 +120,10 @@ class Problem(Summarised, ABC):
 
     def hamiltonian(self, pulses: Any = None) -> qutip.QobjEvo:
         """H(t) with stepwise constant pulses, ready for `qutip.mesolve`."""
-        sampled = self.system.controls.to_pulses(self.system.controls.to_columns(pulses))
-        self.system.only("hamiltonian")
+        controls = self.system.only("hamiltonian").controls
+        sampled = controls.to_pulses(controls.to_columns(pulses))
         parts: list[Any] = [self.drift]
-        for term, pulse in zip(self.system.controls.terms, sampled.values(), strict=True):
+        for term, pulse in zip(controls.terms, sampled.values(), strict=True):
             operator = term.operator
             parts.append([operator, self._stepwise(pulse)])
             if isinstance(term, Drive):
@@ -167,6 +169,9 @@ class Problem(Summarised, ABC):
             raise TypeError(f"The keywords of replace must be among {known}, but had {unknown[0]}.")
         arguments |= {key: value for key, value in changes.items() if key in arguments}
         arguments["controls"] = _changes.changed_controls(system.controls, guess, changes)
+        keeps_formulas = guess is None and not changes.keys() & {"controls", "tlist"}
+        if keeps_formulas and (change := system.controls.changed_formula()):
+            warn(f"{change} The copy has the function as it is now.")
         # A user's subclass keeps its attributes, and may have a constructor of any form.
         changed = copy.copy(self)
         kind: Any = next(k for k in type(self).__mro__ if "_arguments" in vars(k))

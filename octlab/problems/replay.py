@@ -56,8 +56,12 @@ class Verification(Summarised):
         return f"The replay {verdict}", rows, ()
 
 
-def replayed_error(problem: Problem, pulses: Any) -> float:
-    return float(problem.system.shares @ [_replayed(each, pulses) for each in members_of(problem)])
+def replayed_error(problem: Problem, columns: Array | None) -> float:
+    """For the engine's columns, or `None` for the guess."""
+    named = problem.system.controls.to_pulses
+    columns = problem.system.controls.guess if columns is None else columns
+    errors = [_replayed(each, named(columns, k)) for k, each in enumerate(members_of(problem))]
+    return float(problem.system.shares @ errors)
 
 
 def _replayed(problem: Problem, pulses: Any) -> float:

@@ -21,6 +21,7 @@ class Sampled:
     values: Array
     function: Function | None = None
     knots: Array | None = None  # the values on the grid points, if the function is their spline
+    formula: Function | None = None  # unlike `function`, it takes only one time for each interval
 
     def times(self, factor: complex) -> "Sampled":
         function = self.function

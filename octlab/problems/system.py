@@ -2,6 +2,7 @@
 
 import copy
 import numbers
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from octlab.engine.route import Cargo
 from octlab.problems import _superoperators, operators, samples
 from octlab.problems._control_set import ControlSet, listed_controls
 from octlab.problems._goals import Goal
+from octlab.problems._shared_controls import shared_controls
 from octlab.problems.operators import Sparse
 
 
@@ -51,31 +53,41 @@ class Plant:
             "their own. Use one of its problems, such as ensemble.problems[0]."
         )
 
-    def mean(self, quantity: Callable[["System"], Any]) -> Any:
-        return sum(s * quantity(m) for s, m in zip(self.shares.tolist(), self.members, strict=True))
+    def played(self, pulses: Array) -> list[Array]:
+        """The columns that each member plays. They are all of them, unless formulas differ."""
+        places = self.controls.places
+        if pulses.shape[1] == len(places[0]):
+            return [pulses] * len(places)
+        return [frozen(pulses[:, own]) for own in places]
+
+    def each(self, quantity: Callable[["System", Array], Any], pulses: Array) -> list[Any]:
+        """`quantity(member, its pulses)` for each member."""
+        return list(map(quantity, self.members, self.played(pulses)))
+
+    def mean(self, quantity: Callable[["System", Array], Any], pulses: Array) -> Any:
+        return sum(map(operator.mul, self.shares.tolist(), self.each(quantity, pulses)))
 
     def error(self, pulses: Array) -> float:
-        return self.mean(lambda member: member.ending(pulses).error)
+        return self.mean(lambda member, own: member.ending(own).error, pulses)
 
     def rough_error(self, pulses: Array, splits: int) -> float:
         """From a single sweep, whose accuracy is not checked."""
-        return self.mean(lambda member: member.ending(pulses, splits).error)
+        return self.mean(lambda member, own: member.ending(own, splits).error, pulses)
 
     def largest_turn(self, pulses: Array) -> float:
-        return max(member.propagator.largest_turn(pulses) for member in self.members)
+        return max(self.each(lambda member, own: member.propagator.largest_turn(own), pulses))
 
     def fewest_splits(self, pulses: Array) -> int:
-        return max(member.propagator.fewest_splits(pulses) for member in self.members)
+        return max(self.each(lambda member, own: member.propagator.fewest_splits(own), pulses))
 
 
 class Mixture(Plant):
-    """The systems of an ensemble, whose controls have the same columns."""
+    """The systems of an ensemble."""
 
     def __init__(self, members: Sequence["System"], shares: Array) -> None:
         self.members, self.shares = members, shares
         self.tlist, self.dt = members[0].tlist, members[0].dt
-        self.controls = copy.copy(members[0].controls)
-        self.controls.norms = np.max([member.controls.norms for member in members], axis=0)
+        self.controls = shared_controls([member.controls for member in members])
 
 
 class System(Plant):
@@ -110,7 +122,7 @@ class System(Plant):
         for index, term in enumerate(terms):
             named.append((label := f"the operator of controls[{index}]", term.operator))
             operators.require_size(label, term.operator.shape[0], self.levels, ", like drift")
-            entries += term.operator.data.as_scipy().nnz
+            entries += operators.operator(label, term.operator).nnz
         memory.require_for_system(self.levels, entries, len(c_ops))
         self.subsystems = operators.subsystems(named, self.levels)
         self.tlist = samples.time_grid("tlist", tlist)
@@ -130,6 +142,12 @@ class System(Plant):
 
     def propagator_for(self, dt: Array) -> Propagator:
         return Propagator(self.drift, self.controls.operators, self.jumps, dt)
+
+    def without_jumps(self) -> "System":
+        closed = copy.copy(self)
+        closed.jumps = ()
+        closed.propagator = closed.propagator_for(self.dt)
+        return closed
 
     def qobj(self, matrix: Array | Sparse) -> qutip.Qobj:
         return operators.to_qobj(matrix, [list(self.subsystems)] * 2)

@@ -11,6 +11,9 @@ from tests.laboratory.mixtures import ALL, LINEAR, SOME
 from tests.optimizers.own_methods import Annealing, Descent
 from tests.systems import assert_same_run
 
+# Twelve intervals keep these tests quick, and they compare with the same staircase.
+pytestmark = pytest.mark.filterwarnings("ignore:The 13 points of tlist do not resolve")
+
 
 def each_of(mixtures):
     return pytest.mark.parametrize("mixture", mixtures, ids=str)

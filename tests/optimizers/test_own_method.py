@@ -145,10 +145,12 @@ def test_a_run_says_why_it_stopped(make, reason, message):
     assert message in stop.message
 
 
-def test_going_uphill_is_recorded_and_not_blamed():
+def test_going_uphill_is_recorded_and_reported():
     opt = Descent(qubit(), -0.2)
     opt.step()
-    assert opt.run(5).message.endswith("Did the 5 iterations asked for.")
+    first, second = opt.run(5).message.splitlines()
+    assert first.endswith("Did the 5 iterations asked for.")
+    assert second.startswith(f"J_T rose from {opt.history.J_T[0]:.3g} to {opt.J_T:.3g}. ")
     assert opt.history.rises == [1, 2, 3, 4, 5, 6]
 
 

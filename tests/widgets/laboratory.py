@@ -7,6 +7,7 @@ import octlab
 from octlab import Ensemble, Grape, Krotov, theory
 from octlab.penalties import Occupation, Power
 from octlab.units import MHz
+from tests.laboratory.own_formulas import behind_filters
 from tests.laboratory.problems import X, drag_x, flip, ladder, rydberg_cz, transmon_x
 from tests.widgets.problems import qubit
 
@@ -51,6 +52,7 @@ OPTIMISERS = {
     "phases": lambda: Krotov(cz()),
     "ensemble": lambda: Krotov(flips()),
     "ensemble of states": lambda: Grape(Ensemble([ladder(), into_subspace()])),
+    "a formula for each member": lambda: Grape(behind_filters(0)),
     "projector": lambda: Krotov(into_subspace()),
     "penalties": lambda: Krotov(ladder(), penalties=[MIDDLE, Power(0.01)]),
     "functional": lambda: Grape(qubit(), states="3", functional=J_dist),

@@ -13,7 +13,7 @@ from octlab._palette import BLUE, GREEN, GREY, SERIES, VERMILION
 from octlab.analysis.plots import axes, figure
 from octlab.analysis.plots.figure import Plot, by_label, finish, literal, panel, style
 from octlab.analysis.quantities.pulses import checked_frequencies, spectrum
-from octlab.analysis.quantities.source import Source, resolve
+from octlab.analysis.quantities.source import Source, resolve_pulses
 from octlab.problems import Problem
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # A laser called "red" must not be drawn in blue.
 _NAMED_COLOURS = {"red": VERMILION, "blue": BLUE, "green": GREEN}
 _GUESS: dict[str, Any] = {"color": "0.2", "linestyle": ":", "linewidth": 1.2}
+_OTHER_MEMBERS: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.5}
 _BAND: dict[str, Any] = {"linestyle": "-", "linewidth": 3, "alpha": 0.45, "zorder": 1.4}
 # Below this fraction of the peak, a pulse's phase is not drawn.
 _FAINT = 1e-4
@@ -65,6 +66,8 @@ def plot_amplitude(
     legend: bool = True,
 ) -> Plot:
     """Draw |Ω(t)| of each `Drive`, and ε(t) with its sign of each `Control`.
+
+    If the members of an `Ensemble` play different formulas, all but the first get thin lines.
 
     Args:
         source: An optimiser, for its present pulses, or a problem.
@@ -144,13 +147,15 @@ class _Drawing:
     """The chosen pulses and their guesses. All input is checked before a figure is opened."""
 
     def __init__(self, source: Source, pulses: Any, controls: Any, guess: bool) -> None:
-        self.problem, columns = resolve(source, pulses)
+        self.problem, columns = resolve_pulses(source, pulses)
         known = self.problem.system.controls
         names = known.names if controls is None else controls
         self.names = list(names) if isinstance(names, list | tuple) and names else [names]
         known.require_known("controls", self.names)
         self.pulses, self.guesses = known.to_pulses(columns), self.problem.guess
         self.shows_guess = guess
+        members = range(1, len(known.places) if columns.shape[1] > len(known.places[0]) else 0)
+        self._others = [known.to_pulses(columns, member) for member in members]
         self.is_complex = any(np.iscomplexobj(self.pulses[name]) for name in self.names)
 
     def curves(self) -> Iterator[tuple[str, Array, dict[str, Any]]]:
@@ -159,6 +164,10 @@ class _Drawing:
         for name in self.names:
             look = style(every.index(name)) | {"color": colours[name]}
             yield name, self.pulses[name], look | {"label": literal(name), "linewidth": 1.2}
+            for other in self._others:
+                if not np.array_equal(other[name], self.pulses[name]):
+                    label = literal(f"{name}, other members")
+                    yield name, other[name], look | _OTHER_MEMBERS | {"label": label}
         for name in self.names if self.shows_guess else ():
             if not np.array_equal(self.guesses[name], self.pulses[name]):
                 yield name, self.guesses[name], _GUESS | {"label": "guess"}

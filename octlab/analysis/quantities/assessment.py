@@ -9,7 +9,7 @@ from octlab._checks import Array
 from octlab.analysis.quantities.dynamics import logical_labels
 from octlab.problems import GateProblem, Problem
 from octlab.problems.ensemble import members_of
-from octlab.problems.system import Ending
+from octlab.problems.system import Ending, System
 from octlab.theory import state_set
 
 _MOST_LEVELS = 8
@@ -47,12 +47,13 @@ class Assessment(NamedTuple):
 
 
 def assess(problem: Problem, columns: Array) -> Assessment:
-    endings = {system: system.ending(columns) for system in problem.system.members}
+    endings = problem.system.each(System.ending, columns)
     members = [
-        (_gate if isinstance(member, GateProblem) else _state)(member, endings[system])
-        for member, system in zip(members_of(problem), problem.system.members, strict=True)
+        (_gate if isinstance(member, GateProblem) else _state)(member, ending)
+        for member, ending in zip(members_of(problem), endings, strict=True)
     ]
-    return Assessment(problem.system.mean(lambda system: endings[system].error), members)
+    pairs = zip(problem.system.shares.tolist(), endings, strict=True)
+    return Assessment(sum(share * ending.error for share, ending in pairs), members)
 
 
 def _gate(problem: Problem, ending: Ending) -> Achievement:

@@ -92,16 +92,16 @@ def channel(source: Source, *, pulses: Any = None) -> qutip.Qobj:
 def channel_matrix(problem: Problem, columns: Array, undo_target: bool = False) -> Array:
     """`channel` as an array. With `undo_target`, a perfect gate gives the identity."""
 
-    def of(member: System) -> Array:
+    def of(member: System, own: Array) -> Array:
         inputs = state_set("full", len(member.goal.target))
-        outputs = member.finals(columns)
+        outputs = member.finals(own)
         if undo_target:
             gate = member.goal.best_for(outputs).target
             outputs = gate.conj().T @ outputs @ gate
         # The inputs are orthonormal, so the map is Σ |output⟩⟨input|.
         return stacked(outputs).T @ stacked(inputs).conj()
 
-    return problem.system.mean(of)
+    return problem.system.mean(of, columns)
 
 
 def stacked(matrices: Array) -> Array:
@@ -119,9 +119,9 @@ def error_budget(source: Source, *, pulses: Any = None) -> ErrorBudget:
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns = resolve(source, pulses)
-    total, leakage = problem.system.mean(lambda m: _error_and_leakage(m, columns)).tolist()
+    total, leakage = problem.system.mean(_error_and_leakage, columns).tolist()
     is_open = any(len(member.jumps) for member in problem.system.members)
-    coherent = problem.replace(c_ops=[]).system.error(columns) if is_open else total
+    coherent = problem.system.mean(_coherent_error, columns) if is_open else total
     return ErrorBudget(total, coherent, total - coherent, leakage)
 
 
@@ -139,7 +139,11 @@ def fidelity_bounds(source: Source, *, pulses: Any = None) -> FidelityBounds:
         pulses: The pulses to use with a problem; by default its guess.
     """
     problem, columns, _ = resolve_gates(source, pulses)
-    return FidelityBounds(*problem.system.mean(lambda m: _bounds(m, columns)).tolist())
+    return FidelityBounds(*problem.system.mean(_bounds, columns).tolist())
+
+
+def _coherent_error(member: System, columns: Array) -> float:
+    return member.without_jumps().error(columns)
 
 
 def _error_and_leakage(member: System, columns: Array) -> Array:

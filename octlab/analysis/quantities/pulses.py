@@ -7,7 +7,7 @@ import numpy as np
 
 from octlab._checks import Array, shown
 from octlab.analysis.quantities._fourier import transform
-from octlab.analysis.quantities.source import Source, resolve
+from octlab.analysis.quantities.source import Source, resolve_pulses
 
 _OVERSAMPLING = 4
 
@@ -68,7 +68,7 @@ def spectrum(source: Source, frequencies: Any = None, *, pulses: Any = None) -> 
         >>> print(abs(omega[magnitudes["x"].argmax()] / np.pi).round(2))
         4.0
     """
-    problem, columns = resolve(source, pulses)
+    problem, columns = resolve_pulses(source, pulses)
     named, tlist = problem.system.controls.to_pulses(columns), problem.tlist - problem.tlist[0]
     if frequencies is None:
         half = _OVERSAMPLING * len(columns) // 2
@@ -90,5 +90,5 @@ def checked_frequencies(name: str, value: Any) -> Array:
 
 
 def _named(source: Source, pulses: Any) -> dict[str, Array]:
-    problem, columns = resolve(source, pulses)
+    problem, columns = resolve_pulses(source, pulses)
     return problem.system.controls.to_pulses(columns)

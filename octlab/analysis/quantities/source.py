@@ -6,6 +6,7 @@ from octlab._checks import Array, shown
 from octlab.optimizers import Optimizer
 from octlab.problems import Ensemble, GateProblem, Problem
 from octlab.problems.ensemble import members_of
+from octlab.problems.formula import FormulaPulses
 
 Source = Optimizer | Problem
 
@@ -22,6 +23,13 @@ def resolve(source: Any, pulses: Any) -> tuple[Problem, Array]:
             f"used, but was {shown(pulses)}. Give opt.problem as the source."
         )
     return source.problem, source.runner.present.pulses
+
+
+def resolve_pulses(source: Any, pulses: Any) -> tuple[Problem, Array]:
+    """`resolve` for looking at pulses alone, with no warning about an ensemble's formulas."""
+    if isinstance(source, Ensemble) and not isinstance(pulses, FormulaPulses | None):
+        return source, resolve(source.problems[0], pulses)[1]
+    return resolve(source, pulses)
 
 
 def resolve_single(source: Any, pulses: Any) -> tuple[Problem, Array]:

@@ -16,6 +16,7 @@ from octlab.analysis.scans._plot import Places
 from octlab.analysis.scans._values import Point, check_make, checked_grid, point_text, points_of
 from octlab.optimizers import Optimizer
 from octlab.problems import Problem
+from octlab.problems.formula import FormulaPulses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +39,9 @@ def plot_robustness(
     """Draw `make(**point).error(pulses)` against one parameter, or as a map against two.
 
     Nothing is optimised. Several sets of pulses get a curve each, or a map each on one scale.
+
+    If the function of a `Formula` depends on the point, as with a gain inside it, each problem
+    plays its own function with the parameters of the optimiser or problem given as `pulses`.
 
     Args:
         make: Takes the parameters as keywords, and returns a problem.
@@ -70,9 +74,10 @@ def plot_robustness(
     check_make(make, points[0], "a problem")
     floor = None if floor is None else positive_number("floor", floor)
     ends = [_made(make, point) for point in (points[0], points[-1])]
-    sets = {
-        label: _Fixed(label, entry, ends) for label, entry in _by_label(pulses, ends[0]).items()
-    }
+    # The ends may be mirror images of each other, so one point between them is looked at too.
+    varies = _formulas_vary([*ends, _made(make, points[len(points) // 2])])
+    entries = _by_label(pulses, ends[0]).items()
+    sets = {label: _Fixed(label, entry, ends, varies) for label, entry in entries}
     if ax is not None:
         figure.panel(ax)  # refuses a wrong one before the long part
         if len(axes) == 2 and len(sets) > 1:
@@ -95,13 +100,20 @@ def plot_robustness(
 class _Fixed:
     """One set of pulses. `ends` are the problems at the first and the last point."""
 
-    def __init__(self, label: str, entry: Any, ends: list[Problem]) -> None:
+    def __init__(self, label: str, entry: Any, ends: list[Problem], formulas_vary: bool) -> None:
         self.name = f"pulses[{label!r}]" if label else "pulses"
-        self.pulses, self.tlist = entry, None
+        self.pulses, self.tlist, parameters = entry, None, {}
         if isinstance(entry, Optimizer):
-            self.pulses, self.tlist = entry.pulses, entry.problem.tlist
+            self.pulses, self.tlist, parameters = (
+                entry.pulses,
+                entry.problem.tlist,
+                entry.parameters,
+            )
         elif isinstance(entry, Problem):
-            self.pulses, self.tlist = entry.guess, entry.tlist
+            self.pulses, self.tlist, controls = entry.guess, entry.tlist, entry.system.controls
+            parameters = controls.named_parameters(controls.parameters)
+        if formulas_vary and parameters:
+            self.pulses = FormulaPulses(self.pulses, parameters)
         # Where the duration is itself the parameter, the samples are meant to stretch.
         self.may_stretch = not math.isclose(np.ptp(ends[0].tlist), np.ptp(ends[1].tlist))
 
@@ -120,6 +132,20 @@ class _Fixed:
         return len(own) == len(other) and np.allclose(
             np.diff(own) * stretch, np.diff(other), rtol=1e-6, atol=0
         )
+
+
+def _formulas_vary(problems: list[Problem]) -> bool:
+    """Whether the problems make different pulses from the same parameters on the same grid."""
+    first, *others = (problem.system.controls for problem in problems)
+    if not first.formulas:
+        return False
+    values, pulses = first.formulas.named(first.formulas.probe[0]), first.formulas.probe[1]
+    for other in others:
+        if (own := other.formulas) and np.array_equal(other.tlist, first.tlist):
+            parameters = own.flat(values)
+            if parameters is not None and not np.array_equal(own.pulses(parameters), pulses):
+                return True
+    return False
 
 
 def _by_label(pulses: Any, problem: Problem) -> dict[str, Any]:

@@ -15,10 +15,8 @@ from octlab._atomic import atomic_write
 from octlab._checks import Array, frozen, shown
 
 FORMAT = "octlab run"
-VERSION = 2
+VERSION = 3
 SIZE_LIMIT = 2**30
-
-_MEMBER_LIMIT = 10_000
 
 
 def write_archive(path: Any, header: dict[str, Any], arrays: Mapping[str, Array]) -> None:
@@ -57,7 +55,7 @@ def _read_members(archive: zipfile.ZipFile, rule: str) -> tuple[dict[str, Any], 
     members = {info.filename: info for info in archive.infolist()}
     _require_within_limit(rule, sum(info.file_size for info in members.values()), "unpacks to")
     foreign = ValueError(f"{rule} is an archive of another kind.")
-    if "header.npy" not in members or len(members) > _MEMBER_LIMIT:
+    if "header.npy" not in members:
         raise foreign
     try:
         header = json.loads(_read_array(archive, members.pop("header.npy")).tobytes())

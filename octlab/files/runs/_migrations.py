@@ -1,18 +1,65 @@
 """Older versions of a saved run, rewritten as the present one."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from octlab._checks import Array
+from octlab.files.runs._given import RESERVED, free_keyword
 from octlab.files.runs._stored_data import Pool, encode, joined
 from octlab.optimizers.descent import PLAIN_PROJECTION
+from octlab.optimizers.runner import Kept
 from octlab.optimizers.step_size import PROBES_BY_TURNS
+from octlab.problems import Problem
+
+_ARGUMENTS = ("operator", "weight")  # of a penalty
 
 
 def upgrade(header: dict[str, Any], arrays: dict[str, Array]) -> None:
     if header["version"] == 1:
         _from_version_1(header, arrays)
+    if header["version"] <= 2:
+        _from_version_2(header, arrays)
+
+
+def widened(pulses: Array, problem: Problem) -> Array:
+    """Up to version 2, all members played the first one's formulas, and only those were stored."""
+    places = problem.system.controls.places
+    origins = np.zeros(np.max(places) + 1, dtype=int)
+    origins[places] = places[0]
+    return pulses[..., origins]
+
+
+def with_own_formulas(kept: Kept) -> Kept:
+    """After `widened`: let each member play its own formula."""
+    controls = kept.problem.system.controls
+    if len(controls.owners) == len(controls.places[0]):
+        return kept
+    snapshots = [
+        replace(each, pulses=controls.with_formulas_at(each.pulses, each.parameters))
+        for each in kept.snapshots
+    ]
+    return kept._replace(snapshots=snapshots)
+
+
+def _from_version_2(header: dict[str, Any], arrays: dict[str, Array]) -> None:
+    """It could name a user's subclass as a penalty, and ask for an attribute called `path`."""
+    for member in header["problem"].get("members", [header["problem"]]):
+        for control in member["controls"]:
+            control["function"] = None
+    for penalty in header["penalties"]:
+        items = [item for item in penalty["arguments"]["dict"] if item["tuple"][0] in _ARGUMENTS]
+        penalty |= {
+            "kind": "Occupation" if len(items) > 1 else "Power",
+            "arguments": {"dict": items},
+        }
+    names = header["asked_for"]
+    header["asked_for"] = {
+        name: free_keyword(name, "_attribute", (*RESERVED, *names)) if name in RESERVED else name
+        for name in names
+    }
+    header |= {"paths": {}, "inherited": len(arrays["history_J_T"]) - 1}
 
 
 def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> None:

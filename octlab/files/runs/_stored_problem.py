@@ -1,35 +1,31 @@
 """A problem as JSON and arrays. Guesses and shapes are stored sampled, so no code is needed."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import qutip
 
 from octlab._checks import Array
+from octlab.files.runs._given import GivenFormulas
 from octlab.files.runs._stored_data import Pool, decode, encode
 from octlab.problems import Control, Drive, Ensemble, Formula, GateProblem, Problem, StateProblem
 from octlab.problems.ensemble import members_of
-from octlab.problems.formula import sample
 from octlab.problems.operators import dense, to_qobj
 
 _KINDS = {"control": Control, "drive": Drive}
 
-# Keywords of `load` that a control's name must not take.
-_RESERVED = ("path", "method", "functional")
-
-
-class WrongFunction(TypeError):
-    """What was given back to `load` is not what the run was made with."""
-
 
 def encode_problem(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[str, Array]]:
+    functions = Pool()
     if not isinstance(problem, Ensemble):
-        return _encode_single(problem, data)
+        return _encode_single(problem, data, functions)
     headers = []
     arrays: dict[str, Array] = {}
     for index, member in enumerate(members_of(problem)):
-        header, own = _encode_single(member, data)
+        header, own = _encode_single(member, data, functions)
         headers.append(header)
         arrays |= {f"member_{index}_{name}": array for name, array in own.items()}
     weights = problem.weights.tolist()
@@ -41,31 +37,36 @@ def encode_problem(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
     }, arrays
 
 
-def formula_keywords(header: Mapping[str, Any]) -> list[str]:
-    """Those under which `load` must get the formulas' functions back."""
-    entries = [entry for each in header.get("members", [header]) for entry in each["controls"]]
-    return list(dict.fromkeys(_keyword(entry) for entry in entries if entry["formula"]))
-
-
 def decode_problem(
+    header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array], given: GivenFormulas
+) -> Problem:
+    """Goes through the constructors, so that a file is checked like any other input."""
+    if header["kind"] != "ensemble":
+        return _decode_single(header, arrays, data, partial(given.formula, 0))
+    by_member: defaultdict[str, dict[str, Array]] = defaultdict(dict)
+    for key, array in arrays.items():
+        if key.startswith("member_"):
+            _, index, name = key.split("_", 2)
+            by_member[index][name] = array
+    members = [
+        _decode_single(each, by_member[str(index)], data, partial(given.formula, index))
+        for index, each in enumerate(header["members"])
+    ]
+    return Ensemble(members, header["weights"], name=header["name"])
+
+
+def _decode_single(
     header: Mapping[str, Any],
     arrays: Mapping[str, Array],
     data: list[Array],
-    functions: Mapping[str, Any],
+    formula: Callable[..., Formula],
 ) -> Problem:
-    """Goes through the constructors, so that a file is checked like any other input."""
-    if header["kind"] == "ensemble":
-        members = []
-        for index, each in enumerate(header["members"]):
-            own = {name.removeprefix(f"member_{index}_"): array for name, array in arrays.items()}
-            members.append(decode_problem(each, own, data, functions))
-        return Ensemble(members, header["weights"], name=header["name"])
     controls = []
     parts = zip(*(arrays[name] for name in ("operators", "guesses", "shapes")), strict=True)
     for entry, (operator, guess, shape) in zip(header["controls"], parts, strict=True):
         if entry["formula"]:
             parameters = decode(entry["formula"], data)
-            guess = _formula(_keyword(entry), functions, parameters, arrays["tlist"], guess)
+            guess = formula(entry, parameters, arrays["tlist"], guess)
         settings = {key: entry[key] for key in ("name", "bound", "bandwidth")}
         controls.append(_KINDS[entry["kind"]](operator, guess, shape=shape, **settings))
     system = to_qobj(arrays["drift"], [header["subsystems"]] * 2), controls, arrays["tlist"]
@@ -78,7 +79,9 @@ def decode_problem(
     return GateProblem(*system, target, **keywords)
 
 
-def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[str, Array]]:
+def _encode_single(
+    problem: Problem, data: Pool, functions: Pool
+) -> tuple[dict[str, Any], dict[str, Array]]:
     system = problem.system.members[0]
     terms = system.controls.terms
     header: dict[str, Any] = {
@@ -93,9 +96,7 @@ def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
                 "name": t.name,
                 "bound": t.bound,
                 "bandwidth": t.bandwidth,
-                "formula": encode(t.guess.parameters, data)
-                if isinstance(t.guess, Formula)
-                else None,
+                **_encode_formula(t.guess, data, functions),
             }
             for t in terms
         ],
@@ -107,7 +108,7 @@ def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
         "tlist": problem.tlist,
         "target": system.goal.target,
         "operators": np.array([dense("operator", term.operator) for term in terms]),
-        "guesses": np.array([sample("", t.guess, system.tlist).values for t in terms], complex),
+        "guesses": np.array(system.controls.given, complex),
         "shapes": np.array([term.shape for term in terms]),
     }
     if isinstance(problem, GateProblem):
@@ -120,20 +121,10 @@ def _encode_single(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
     return header, arrays
 
 
-def _keyword(control: Mapping[str, Any]) -> str:
-    return str(control["name"]) + "_formula" * (control["name"] in _RESERVED)
-
-
-def _formula(
-    keyword: str, functions: Mapping[str, Any], parameters: Any, tlist: Array, guess: Array
-) -> Formula:
-    given = functions[keyword]
-    rule = f"{keyword} must be the function of the Formula that this run was made with, but"
-    try:
-        formula = Formula(given.function if isinstance(given, Formula) else given, **parameters)
-        found = sample(keyword, formula, tlist).values
-    except (TypeError, ValueError) as error:
-        raise WrongFunction(f"{rule} was not. {error}") from error
-    if abs(found - guess).max() > 1e-9 * abs(guess).max():
-        raise WrongFunction(f"{rule} gave another guess.")
-    return formula
+def _encode_formula(guess: Any, data: Pool, functions: Pool) -> dict[str, Any]:
+    if not isinstance(guess, Formula):
+        return {"formula": None}
+    return {
+        "formula": encode(guess.parameters, data),
+        "function": functions.position(guess.function),
+    }

@@ -1,5 +1,6 @@
 """A run's snapshots as JSON and arrays. What several of them share is stored once."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from octlab.files.runs._stored_data import Pool, decode, encode
 from octlab.landscape.objective import TRANSFER, Objective, Score
 from octlab.landscape.settings import checked_penalties
 from octlab.optimizers import stops
+from octlab.optimizers.own_method import plain_copy
 from octlab.optimizers.snapshot import Snapshot
 from octlab.penalties import Occupation, Power
 from octlab.problems import Problem
@@ -44,14 +46,18 @@ def encode_states(
         "seed": states[-1].seed,
         "states": entries,
         "functional": states[-1].objective.functional is not None,
-        "penalties": [
-            {"kind": type(each).__name__, "arguments": encode(vars(each), data)}
-            for each in states[-1].objective.penalties
-        ],
+        "penalties": [_encode_penalty(each, data) for each in states[-1].objective.penalties],
         "objectives": [{"name": o.name, "weights": o.weights.tolist()} for o in objectives],
     }
     initial = np.concatenate([objective.logical for objective in objectives])
     return header, {"pulse_arrays": np.array(pulses), "initial_states": initial}
+
+
+def _encode_penalty(penalty: Power | Occupation, data: Pool) -> dict[str, Any]:
+    """One of a user's subclass is stored as its base class, which is all that a run uses of it."""
+    kind = Occupation if isinstance(penalty, Occupation) else Power
+    arguments = {field.name: getattr(penalty, field.name) for field in dataclasses.fields(kind)}
+    return {"kind": kind.__name__, "arguments": encode(plain_copy("penalty", arguments), data)}
 
 
 def decode_states(

@@ -1,9 +1,9 @@
 """Saving a run, and going on with it later. `docs/files.md` describes the format."""
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,22 @@ from octlab._csv import write_table
 from octlab._version import __version__
 from octlab._warnings import warn
 from octlab.files.runs._archive import read_archive, write_archive
-from octlab.files.runs._migrations import upgrade
-from octlab.files.runs._stored_data import Pool, decode, encode, joined, split
-from octlab.files.runs._stored_problem import (
+from octlab.files.runs._given import (
+    RESERVED,
+    GivenFormulas,
     WrongFunction,
-    decode_problem,
-    encode_problem,
+    check_last_iteration,
     formula_keywords,
+    free_keyword,
 )
+from octlab.files.runs._migrations import upgrade, widened, with_own_formulas
+from octlab.files.runs._stored_data import Pool, decode, encode, joined, split
+from octlab.files.runs._stored_problem import decode_problem, encode_problem
 from octlab.files.runs._stored_states import decode_states, encode_states
 from octlab.optimizers import Grape, History, Krotov, Optimizer
 from octlab.optimizers.history import Record
 from octlab.optimizers.own_method import plain_copy
 from octlab.optimizers.runner import Kept
-from octlab.optimizers.snapshot import Snapshot
 
 _METHODS: dict[str, type[Optimizer]] = {"Krotov": Krotov, "Grape": Grape}
 
@@ -44,16 +46,19 @@ def save(opt: Optimizer, path: str | os.PathLike[str]) -> None:
     if not isinstance(opt, Optimizer):
         raise TypeError(f"opt must be an optimiser, such as Krotov, but was {shown(opt)}.")
     kept, data = opt.runner.kept(_CHECKPOINT_BYTES), Pool()
-    method = _encode_method(opt, data)
     problem_header, problem_arrays = encode_problem(opt.problem, data)
+    method = _encode_method(opt, problem_header, data)
     header, arrays = encode_states(kept.snapshots, data)
     header["data"], arrays["data"] = joined(data)
     header |= method | {
         "written_by": f"octlab {__version__}",
         "problem": problem_header,
         "changes": list(kept.changes.items()),
+        "inherited": kept.inherited,
     }
     write_archive(path, header, problem_arrays | arrays | _encode_history(kept))
+    if change := opt.problem.system.controls.changed_formula():
+        warn(f"{change} The run was saved, and load will need the function as it was at first.")
 
 
 def load(
@@ -67,40 +72,46 @@ def load(
         path: What `save` wrote.
         method: For a run of your own method, its class.
         functions: What a file cannot hold: your `functional`, the function of each `Formula`
-            under its control's name, and any function among your method's attributes.
+            under its control's name, and any function among your method's attributes. If the
+            members of an `Ensemble` have different functions, give a list with one for each.
     """
     header, arrays = read_archive(path)
+    is_older = header["version"] < 3
     with _damage_reported(path):
         upgrade(header, arrays)
-        name, asked_for = str(header["method"]), list(map(str, header["asked_for"]))
+        name, asked_for = str(header["method"]), dict(header["asked_for"].items())
         built_in = None if header["is_own"] else _METHODS[name]
-        needed = formula_keywords(header["problem"]) + ["functional"] * header["functional"]
+        needed, paths = _keywords(header), {k: Path(v) for k, v in header["paths"].items()}
     opt = object.__new__(_checked_method(method, name, built_in))
-    if set(functions) != {*needed, *asked_for}:
+    if not set(needed) <= set(functions) <= {*needed, *paths}:
         raise TypeError(
             "The other keywords must give back what the file could not hold, which is "
-            f"{', '.join(needed + asked_for) or 'nothing'}, but were "
-            f"{', '.join(functions) or 'missing'}."
+            f"{', '.join(needed) or 'nothing'}, but were {', '.join(functions) or 'missing'}."
         )
     with _damage_reported(path):
         data = split(header["data"], arrays["data"])
-        saved = {
+        attributes = {
             k: plain_copy(k, decode(v, data), np.array) for k, v in header["attributes"].items()
         }
-        kept = _decode_run(header, arrays, data, functions)
-    _check_functions(kept.snapshots[-1])
+        kept = _decode_run(header, arrays, data, functions, is_older)
+    attributes |= paths | {k: functions[k] for k in paths if k in functions and k not in needed}
+    attributes |= {name: functions[keyword] for name, keyword in asked_for.items()}
+    check_last_iteration(kept.snapshots[-1], 1 if is_older else None)
     with _damage_reported(path):
-        opt.__setstate__((kept, saved | {name: functions[name] for name in asked_for}))
+        opt.__setstate__((with_own_formulas(kept) if is_older else kept, attributes))
+    if is_older:
+        opt.runner.correct_present()
     return opt
 
 
 def keywords_to_load(opt: Optimizer) -> dict[str, str]:
     """Those that `load` needs for this run, each with a reminder of its value."""
-    method, problem = _encode_method(opt, Pool()), encode_problem(opt.problem, Pool())[0]
-    functions = formula_keywords(problem) + method["asked_for"]
-    functions += ["functional"] * bool(opt.runner.present.objective.functional)
-    own = {"method": method["method"]} if method["is_own"] else {}
-    return own | dict.fromkeys(functions, "...")
+    problem = encode_problem(opt.problem, Pool())[0]
+    header = _encode_method(opt, problem, Pool()) | {"problem": problem}
+    header["functional"] = opt.runner.present.objective.functional is not None
+    lists = [formula_keywords(problem)[name] for name in opt.problem.system.controls.differing]
+    own = {"method": type(opt).__name__} if header["is_own"] else {}
+    return own | {keyword: "[...]" if keyword in lists else "..." for keyword in _keywords(header)}
 
 
 def write_history(path: str | os.PathLike[str], history: History | Optimizer) -> None:
@@ -123,15 +134,49 @@ def write_history(path: str | os.PathLike[str], history: History | Optimizer) ->
     write_table(path, [*columns, "changed to"], rows)
 
 
-def _encode_method(opt: Optimizer, data: Pool) -> dict[str, Any]:
-    is_own, attributes, asked_for = type(opt) not in _METHODS.values(), {}, []
+def _keywords(header: Mapping[str, Any]) -> list[str]:
+    keywords = [*formula_keywords(header["problem"]).values()]
+    keywords += ["functional"] * header["functional"] + list(map(str, header["asked_for"].values()))
+    return list(dict.fromkeys(keywords))
+
+
+def _encode_method(opt: Optimizer, problem: Mapping[str, Any], data: Pool) -> dict[str, Any]:
+    is_own = type(opt) not in _METHODS.values()
+    attributes, paths, unsaved = {}, {}, {}
     for name, value in opt.__getstate__()[1].items() if is_own else ():
         try:
             attributes[name] = encode(plain_copy(name, value), data)
-        except TypeError:
-            asked_for.append(name)
-    name = type(opt).__name__
-    return {"method": name, "is_own": is_own, "attributes": attributes, "asked_for": asked_for}
+        except (TypeError, RecursionError):
+            if isinstance(value, Path):
+                paths[name] = value.as_posix()
+            else:
+                unsaved[name] = value
+    return {
+        "method": type(opt).__name__,
+        "is_own": is_own,
+        "attributes": attributes,
+        "paths": paths,
+        "asked_for": _attribute_keywords(opt, problem, unsaved),
+    }
+
+
+def _attribute_keywords(
+    opt: Optimizer, problem: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> dict[str, str]:
+    """An attribute's keyword is its name, unless that stands for something else."""
+    meanings: dict[str, Any] = dict.fromkeys(RESERVED)
+    if functional := opt.runner.present.objective.functional:
+        meanings["functional"] = functional
+    controls = opt.problem.system.controls
+    for name, keyword in formula_keywords(problem).items():
+        guess = controls.terms[controls.names.index(name)].guess
+        meanings[keyword] = None if name in controls.differing else getattr(guess, "function", None)
+    return {
+        name: name
+        if meanings.get(name, value) is value
+        else free_keyword(name, "_attribute", (*meanings, *attributes))
+        for name, value in attributes.items()
+    }
 
 
 def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) -> type[Optimizer]:
@@ -148,26 +193,6 @@ def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) ->
     if method.__name__ != name:
         warn(f"This run was made by {name}, and goes on with {method.__name__}.")
     return method
-
-
-def _check_functions(last: Snapshot) -> None:
-    """A user's functions must give the last iteration again."""
-    objective, curves = last.objective, last.objective.system.controls.curves
-    # The formulas' parameters come last.
-    for curve, columns in curves[-1:]:
-        pulses = curve.pulses(last.parameters[-len(curve.start) :])
-        if abs(pulses - last.pulses[:, columns]).max() > 1e-9 * abs(pulses).max():
-            raise WrongFunction(
-                f"{' and '.join(curve.names)} must be the function of the Formula that this run "
-                f"was made with, but gave other pulses for iteration {last.iteration}."
-            )
-    if objective.functional:
-        found = objective.swept(last.pulses, last.splits).J_T
-        if not math.isclose(found, last.J_T, rel_tol=1e-7, abs_tol=1e-10):
-            raise WrongFunction(
-                "functional must be the function that this run was made with, which gave "
-                f"{last.J_T:.6g} for iteration {last.iteration}, but gave {found:.6g}."
-            )
 
 
 @contextmanager
@@ -210,8 +235,12 @@ def _decode_run(
     arrays: Mapping[str, Array],
     data: list[Array],
     functions: Mapping[str, Any],
+    is_older: bool,
 ) -> Kept:
-    problem = decode_problem(header["problem"], arrays, data, functions)
+    given = GivenFormulas(header["problem"], functions)
+    problem = decode_problem(header["problem"], arrays, data, given)
+    if is_older:
+        arrays = {**arrays, "pulse_arrays": widened(arrays["pulse_arrays"], problem)}
     functional = functions["functional"] if header["functional"] else None
     if header["functional"] and not callable(functional):
         raise WrongFunction(f"functional must be a function, but was {shown(functional)}.")
@@ -219,4 +248,5 @@ def _decode_run(
     records = _decode_history(arrays)
     if states[0].iteration != 0 or states[-1].iteration != len(records) - 1:
         raise ValueError("its states do not match its history")
-    return Kept(problem, states, records, {int(n): str(text) for n, text in header["changes"]})
+    changes = {int(n): str(text) for n, text in header["changes"]}
+    return Kept(problem, states, records, changes, int(header["inherited"]))

@@ -106,7 +106,8 @@ class DashboardView:
             errors[shown] = runner.known_error(state)
             cursor = shown if shown < last else None
             self.convergence.draw(history, errors, self.attempts.curves(), cursor)
-        self.pulses.draw(state.pulses, self.attempts.compared(), self.gallery.shown)
+        member = self.populations.member
+        self.pulses.draw(state.pulses, self.attempts.compared(), self.gallery.shown, member)
         lag = None if self.populations.shows(state.pulses) else self._populations_at
         self.populations.plot.relabel(aside=self.populations.aside(lag))
         self._draw_assessment(state)
@@ -114,9 +115,9 @@ class DashboardView:
         self.details.value = details(self._opt.problem, state, history, found)
         warned = self._warned[1] if self._warned[0] is state.objective.logical else []
         rises = runner.faulty_rises(timeline.last_remedy)
-        self.cautions = warned + (
-            cautions(state.objective, history, rises) if shown == last else []
-        )
+        self.cautions = warned + state.unresolved_formulas
+        if shown == last:
+            self.cautions += cautions(state.objective, history, rises)
 
     def figures(self, state: Snapshot) -> str:
         value = f"{state.objective.value_name} = {markup.number(state.J_T)}"

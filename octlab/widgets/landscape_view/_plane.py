@@ -9,6 +9,7 @@ import numpy as np
 
 from octlab._checks import Array, finite_number, shown
 from octlab.problems import Formula, Problem
+from octlab.problems.ensemble import with_formulas
 
 Place = tuple[float, float]
 
@@ -65,17 +66,13 @@ class Plane:
             values[s.name] if s.holds(values[s.name]) else (s.low + s.high) / 2 for s in self.sides
         )
         self.first: Place = a, b
-        self._formulas: dict[str, Formula] = {}
-        still, guess = {}, problem.guess
-        for term in problem.system.controls.terms:
-            if isinstance(term.guess, Formula) and set(self.names) & set(term.guess.parameters):
-                self._formulas[str(term.name)] = _narrowed(term.guess, self.names)
-            else:
-                still[str(term.name)] = guess[str(term.name)]
-        self.moving = list(self._formulas)
+        self.moving, guess = _moving(problem, self.names), problem.guess
+        still = {name: pulse for name, pulse in guess.items() if name not in self.moving}
         self.held = [*(name for name in values if name not in self.names), *still]
-        self.problem = problem.replace(
-            guess=self._formulas | still,
+        self.problem = with_formulas(
+            problem,
+            lambda formula: _narrowed(formula, self.names, values),
+            guess=still,
             shape=dict.fromkeys(still, 0.0),
             bandwidth=dict.fromkeys(still),
         )
@@ -115,17 +112,14 @@ class Plane:
                 "start must be where the formula has a pulse within its bound, outside the "
                 f"hatched part of the map, but was at {where}."
             )
-        return self.problem.replace(
-            guess={
-                name: Formula(formula.function, **{key: values[key] for key in formula.parameters})
-                for name, formula in self._formulas.items()
-            }
+        return with_formulas(
+            self.problem, lambda f: Formula(f.function, **{k: values[k] for k in f.parameters})
         )
 
     def allows(self, place: Place) -> bool:
         """Whether the formula has a pulse here, and that keeps to its bound."""
         try:
-            return not len(self._curve.cuts(np.take(place, self._order))[0])
+            return self._curve.is_inside(np.take(place, self._order))
         except _NO_PULSE:
             return False
 
@@ -152,10 +146,22 @@ class Plane:
         return math.nan if self._curve.is_bounded and not self.allows(place) else self.error(place)
 
 
-def _narrowed(formula: Formula, names: tuple[str, str]) -> Formula:
-    free = {key: value for key, value in formula.parameters.items() if key in names}
-    held = {key: value for key, value in formula.parameters.items() if key not in names}
-    return Formula(partial(formula.function, **held), **free) if held else formula
+def _moving(problem: Problem, names: tuple[str, str]) -> list[str]:
+    """The controls that keep a formula. No samples can stand for members' different formulas."""
+    controls = problem.system.controls
+    terms = controls.formulas.terms if controls.formulas else ()
+    moving = {term.name for term in terms if set(names) & set(term.guess.parameters)}
+    return [name for name in controls.names if name in moving or name in controls.differing]
+
+
+def _narrowed(formula: Formula, names: tuple[str, str], values: dict[str, Any]) -> Formula:
+    """With no other parameters than `names`."""
+    own = {key: values.get(key, value) for key, value in formula.parameters.items()}
+    free = {key: value for key, value in own.items() if key in names}
+    held = {key: value for key, value in own.items() if key not in names}
+    if not free:
+        return Formula(lambda t, **_: formula.function(t, **held), **{names[0]: values[names[0]]})
+    return Formula(partial(formula.function, **held) if held else formula.function, **free)
 
 
 def _parameters(problem: Problem) -> dict[str, Any]:

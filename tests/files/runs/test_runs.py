@@ -11,7 +11,8 @@ import octlab
 from octlab import Grape, Krotov, load, models, save
 from octlab.files.runs import _archive, save_load
 from tests.laboratory.mixtures import chirp, curved, ripple
-from tests.optimizers.own_methods import Momentum, Scheduled
+from tests.laboratory.own_formulas import FILTERS
+from tests.optimizers.own_methods import Descent, Momentum, Scheduled
 from tests.systems import assert_same_run, random_gate_problem
 
 SAMPLES = Path(__file__).resolve().parents[2] / "data"
@@ -101,8 +102,10 @@ def test_a_run_of_a_users_method_opens_with_its_memory_attributes_and_seed():
         ("lab_v2_formula", {"complex": chirp, "functional": curved}),
         ("lab_v2_band", {}),
         ("lab_v2_krotov", {}),
+        ("lab_v3_filters", {"complex": FILTERS, "method": Descent, "method_attribute": np.sin}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The 13 points of tlist do not resolve")
 def test_a_run_with_a_laboratorys_constraints_opens_whole(name, functions):
     opt = load(SAMPLES / f"{name}.npz", **functions)
     expected = json.loads((SAMPLES / f"{name}.json").read_text(encoding="utf-8"))

@@ -7,6 +7,7 @@ from octlab import Ensemble, Formula, Grape, Krotov
 from octlab.penalties import Power
 from octlab.widgets import Dashboard
 from octlab.widgets.parts.markup import number
+from tests.laboratory import own_formulas
 from tests.laboratory.problems import drag_x, flip, ladder, transmon_x
 from tests.widgets import laboratory
 from tests.widgets.laboratory import MIDDLE, OPTIMISERS, Downhill, J_dist, all_at_once, flips
@@ -115,6 +116,26 @@ def test_an_ensemble_shows_its_mean_its_worst_member_and_the_chosen_one():
         assert text(plot.aside) == f"of member {member}"
     use(dashboard, "History", 0)
     assert f"worst {number(ensemble.errors().max())}" in text(dashboard._view.details)
+
+
+def test_the_pulse_and_the_populations_are_those_of_the_members_own_formula():
+    dashboard = after(3, opt := Grape(own_formulas.flips()))
+    use(dashboard, "Member", 2)
+    area, view = 1.3 * opt.parameters["volts"], dashboard._view
+    assert view.pulses.amplitude.drawn["x"].y == pytest.approx(area)
+    assert text(view.pulses.amplitude.aside) == "of member 2"
+    assert view.populations.plot.drawn["|1⟩"].y[-1] == pytest.approx(np.sin(area / 2) ** 2)
+    assert view.members.drawn[""] == pytest.approx(own_formulas.errors_at(area / 1.3))
+
+
+def test_a_formula_that_outruns_the_grid_gets_a_caution():
+    class Faster(octlab.Optimizer):
+        def advance(self, x, memory):
+            return x + 3
+
+    tone = Formula(lambda t, carrier: np.exp(1j * carrier * t), carrier=0.0)
+    problem = flip(0.2).replace(guess=tone, tlist=np.linspace(0, 10, 21))
+    assert "do not resolve the Formula" in after(2, Faster(problem))._view.cautions[0]
 
 
 def test_members_may_have_other_levels_and_names():

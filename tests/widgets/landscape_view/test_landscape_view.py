@@ -183,6 +183,28 @@ def test_an_ensemble_has_the_map_of_its_mean_error(make):
     assert "mean gate error" in text(view._table)
 
 
+def test_each_member_plays_its_own_formula_on_the_map(make):
+    def member(gain):
+        def drive(t, area, detuning, spare):
+            return gain * (area + spare) + detuning
+
+        shift = octlab.Formula(lambda t, offset: gain * offset, offset=0.2)
+        guess = octlab.Formula(drive, area=2.0, detuning=0.0, spare=0.1)
+        controls = [octlab.Control(qutip.sigmax() / 2, each) for each in (guess, shift)]
+        return octlab.GateProblem(0, controls, np.linspace(0, 1, 5), qutip.sigmax())
+
+    gains = np.array([0.8, 1.1])
+    view = make(octlab.Ensemble(map(member, gains)), {"area": (0, 4), "detuning": (-2, 2)})
+    run(view, 3)
+
+    def error(area, detuning):
+        return np.mean(2 / 3 * np.cos((gains * (area + 0.3) + detuning) / 2) ** 2)
+
+    assert view._map.relief.errors[3, 1] == pytest.approx(error(1, 1))
+    opt = view.optimizers["Grape"]
+    assert opt.error == pytest.approx(error(**opt.parameters))
+
+
 def test_no_start_lies_beyond_the_bound(make):
     view = make(flip(bound=4))
     click(view, 10, 0, number=2)

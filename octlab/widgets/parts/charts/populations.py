@@ -24,6 +24,7 @@ class Populations:
 
     def __init__(self, problem: Problem, height: int) -> None:
         self._members, self._is_ensemble = members_of(problem), isinstance(problem, Ensemble)
+        self._system = problem.system
         tooltip = "Whose gate and populations are drawn, counted as in ensemble.problems"
         options = [(member_name(problem, k), k) for k in range(len(self._members))]
         heaviest = int(problem.system.shares.argmax())
@@ -64,7 +65,9 @@ class Populations:
         member, initial = chosen = self._chosen()
         problem = self._members[member]
         state = _initial_states(problem).get(initial)  # The menu may be changing just now.
-        dynamics = propagate(problem, columns, state, _SMOOTH_INTERVALS)
+        dynamics = propagate(
+            problem, self._system.played(columns)[member], state, _SMOOTH_INTERVALS
+        )
         curves = dynamics.logical_populations
         occupied = {ket(label): p for label, p in curves.items() if p.max() > _VISIBLE}
         groups = dynamics.group_populations

@@ -1,5 +1,6 @@
 """Pulses as curves: amplitude, phase and spectrum, or one real quadrature at a time."""
 
+import itertools
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -86,14 +87,21 @@ class PulsePlots:
         terms = problem.system.controls.terms
         self._bandwidths = {str(term.name): term.bandwidth for term in terms if term.bandwidth}
         self._drawn_for: dict[str, tuple[Array, Array]] = {}
+        self._member = 0
 
-    def draw(self, columns: Array, other: tuple[str, Array], names: Collection[str]) -> None:
+    def draw(
+        self, columns: Array, other: tuple[str, Array], names: Collection[str], member: int = 0
+    ) -> None:
         """Those plots that are named. `other` is the label and the pulses to compare with."""
+        controls = self._problem.system.controls
+        if member != self._member:
+            self._member, self._drawn_for = member, {}
         for name in set(self.plots).intersection(names):
             before = self._drawn_for.get(name, (None, None))
             if before[0] is not columns or before[1] is not other[1]:
                 self._drawn_for[name] = columns, other[1]
-                both = [self._problem.system.controls.to_pulses(c) for c in (columns, other[1])]
+                both = [controls.to_pulses(each, member) for each in (columns, other[1])]
+                self.plots[name].relabel(aside=f"of member {member}" * bool(controls.differing))
                 if name == "Spectrum":
                     self._draw_spectra(both, other[0])
                 else:
@@ -108,7 +116,9 @@ class PulsePlots:
             for axis in scales:
                 axis.is_held = False
             return
-        for pulses in map(self._problem.system.controls.to_pulses, every):
+        controls = self._problem.system.controls
+        members = range(len(controls.places) if controls.differing else 1)
+        for pulses in itertools.starmap(controls.to_pulses, itertools.product(every, members)):
             heights = [abs(p) if name in self._drives else p for name, p in pulses.items()]
             self.amplitude.y.hold(self._rate.scale * np.array([np.min(heights), np.max(heights)]))
         for columns in every[:: len(every) // _SPECTRA_SAMPLED + 1]:
