@@ -8,8 +8,9 @@ import numpy as np
 
 from octlab._checks import Array
 from octlab.problems import formula, samples
-from octlab.problems._control_set import ControlSet, default_shape, listed_controls, names_of
+from octlab.problems._control_set import ControlSet, listed_controls, names_of
 from octlab.problems._controls import Term, by_name, pulses_by_name
+from octlab.problems._on_grid import default_shape
 
 SETTINGS = ("shape", "bound", "bandwidth")
 

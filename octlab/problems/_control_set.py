@@ -1,30 +1,29 @@
 """A problem's controls, seen as the real columns that the engine works with."""
 
-import copy
 from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
-import qutip
 
-from octlab import shapes
 from octlab._checks import Array, frozen, shown
 from octlab._warnings import warn
 from octlab.engine.norms import spectral_norm
 from octlab.problems import _resolution, formula, operators, samples
 from octlab.problems._bounds import Bounds
-from octlab.problems._controls import Drive, Term, as_columns, by_name, limits, pulses_by_name
+from octlab.problems._controls import (
+    Drive,
+    Term,
+    as_columns,
+    as_pulse,
+    by_name,
+    limits,
+    pulses_by_name,
+)
 from octlab.problems._curves import Band, Curve, Sines
 from octlab.problems._formula_curve import Formulas
+from octlab.problems._on_grid import on_grid
 from octlab.problems.operators import Sparse
-
-_EDGE_FRACTION = 0.05
-
-
-def default_shape(tlist: Array) -> Array:
-    envelope = shapes.flattop(tlist[0], tlist[-1], _EDGE_FRACTION * np.ptp(tlist))
-    return envelope(samples.midpoints(tlist))
 
 
 def listed_controls(controls: Any) -> list[Term]:
@@ -80,7 +79,7 @@ class ControlSet:
             for term, label in zip(controls, labels, strict=True)
         ]
         self.terms = [
-            _on_grid(term, tlist, name, subsystems, guess)
+            on_grid(term, tlist, name, subsystems, guess)
             for term, name, guess in zip(controls, self.names, guesses, strict=True)
         ]
         quadratures = [_quadratures(term) for term in self.terms]
@@ -126,9 +125,8 @@ class ControlSet:
         for name, term in zip(self.names, self.terms, strict=True):
             if name in pulses and name not in replayed:
                 label, own = f"{argument}[{name!r}]", self._columns_of([name])
-                sampled.append(
-                    (name, label, pulse := formula.sample(label, pulses[name], self.tlist))
-                )
+                pulse = formula.sample(label, pulses[name], self.tlist)
+                sampled.append((name, label, pulse))
                 values = as_columns(label, term, pulse.values)
                 columns[:, own] = np.tile(values, len(own) // values.shape[1])
         self.warn_if_formulas_are_replaced(argument, [name for name, _, _ in sampled])
@@ -139,7 +137,7 @@ class ControlSet:
     def to_pulses(self, columns: Array, member: int = 0) -> dict[str, Array]:
         own = self.places[member]
         return {
-            name: _pulse(columns[:, own[self.owners[own] == k]])
+            name: as_pulse(columns[:, own[self.owners[own] == k]])
             for k, name in enumerate(self.names)
         }
 
@@ -240,9 +238,8 @@ class ControlSet:
     def _unresolved(self, name: str, label: str, pulse: samples.Sampled, columns: Array) -> str:
         index = self.names.index(name)
         norms = partial(self._norms_of, index, columns[:, self.places[0]])
-        return _resolution.complaint(
-            label, pulse, self.tlist, not self.terms[index].shape.any(), norms
-        )
+        is_fixed = not self.terms[index].shape.any()
+        return _resolution.complaint(label, pulse, self.tlist, is_fixed, norms)
 
     def _norms_of(self, index: int, columns: Array) -> tuple[float, float]:
         """The norm of a control's operator, and a bound on its commutator with all of H."""
@@ -251,10 +248,6 @@ class ControlSet:
         own = [A for A, owner in zip(self.operators, self.owners, strict=False) if owner == index]
         commutator = max(sum(spectral_norm(A @ B - B @ A) for B in parts) for A in own)
         return max(map(spectral_norm, own)), float(commutator)
-
-
-def _pulse(columns: Array) -> Array:
-    return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
 
 
 def _quadratures(term: Term) -> list[Sparse]:
@@ -274,43 +267,3 @@ def _curves(terms: list[Term], tlist: Array) -> list[Curve]:
     ]
     labels = [repr(term.name) for term in formulas]
     return [*curves, Formulas(formulas, labels, bands, tlist)] if formulas else curves
-
-
-def _on_grid(
-    term: Term, tlist: Array, name: str, subsystems: tuple[int, ...], pulse: samples.Sampled
-) -> Term:
-    """A copy with a name, and with one value of the guess and the shape for each interval."""
-    shape = default_shape(tlist) if term.shape is None else term.shape
-    label = f"the shape of {name!r}"
-    shape = samples.real(label, samples.sample(label, shape, tlist).values, "")
-    if shape.min() < -1e-12 * abs(shape).max():
-        raise ValueError(f"{label} must not be negative, but reached {shape.min():.3g}.")
-    label, clip = f"the guess of {name!r}", Bounds(limits(term)).clip
-    given = as_columns(label, term, pulse.values)
-    inside = _pulse(clip(given))
-    if pulse.knots is not None:
-        # A spline may overshoot a bound that its points keep to, and is then only clipped.
-        given = as_columns(label, term, samples.midpoints(pulse.knots))
-    if (excess := abs(_pulse(given - clip(given)))).max() > 1e-12 * abs(given).max():
-        n = excess.argmax()
-        raise ValueError(
-            f"{label} must lie within its bound, {term.bound}, but was {_pulse(given)[n]:.6g} at "
-            f"t = {samples.midpoints(tlist)[n]:g}. Change the guess, or widen the bound."
-        )
-    is_formula = isinstance(term.guess, formula.Formula)
-    if (is_formula or term.bandwidth) and shape.min() <= 0:
-        raise ValueError(
-            f"the shape of {name!r} must not be zero anywhere, since a bandwidth or a Formula "
-            f"moves all samples at once, but was on {(shape <= 0).sum()} intervals. Leave it out."
-        )
-    if term.bandwidth and isinstance(term.bound, tuple) and not term.bound[0] <= 0 <= term.bound[1]:
-        raise ValueError(
-            f"the bound of {name!r} must include 0, where a pulse with a bandwidth starts and "
-            f"ends, but was {term.bound}. Move the constant part into the drift."
-        )
-    guess = term.guess if is_formula else inside
-    operator = qutip.Qobj(term.operator.data, dims=[list(subsystems)] * 2)
-    # The term has been checked, which takes longer than a small problem's whole iteration.
-    placed = copy.copy(term)
-    vars(placed).update(operator=operator, name=name, guess=guess, shape=np.maximum(shape, 0))
-    return placed

@@ -124,6 +124,10 @@ def as_columns(label: str, term: Term, pulse: Array) -> Array:
     return samples.real(label, pulse, cure)[:, None]
 
 
+def as_pulse(columns: Array) -> Array:
+    return columns[:, 0] + 1j * columns[:, 1] if columns.shape[1] == 2 else columns[:, 0].copy()
+
+
 def limits(term: Term) -> Array:
     """For each column, as `Bounds` takes them."""
     largest = term.bound or math.inf

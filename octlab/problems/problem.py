@@ -15,8 +15,8 @@ from octlab._checks import Array, shown
 from octlab._summary import Rows, Summarised
 from octlab._warnings import warn
 from octlab.problems import _changes, _resampling, samples
-from octlab.problems._control_set import default_shape
 from octlab.problems._controls import Drive, Term
+from octlab.problems._on_grid import default_shape
 from octlab.problems.formula import Formula
 from octlab.problems.groups import Groups, checked_groups
 from octlab.problems.system import Plant

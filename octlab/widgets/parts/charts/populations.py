@@ -25,7 +25,7 @@ class Populations:
     def __init__(self, problem: Problem, height: int) -> None:
         self._members, self._is_ensemble = members_of(problem), isinstance(problem, Ensemble)
         self._system = problem.system
-        tooltip = "Whose gate and populations are drawn, counted as in ensemble.problems"
+        tooltip = "Whose gate, pulse and populations are drawn, counted as in ensemble.problems"
         options = [(member_name(problem, k), k) for k in range(len(self._members))]
         heaviest = int(problem.system.shares.argmax())
         self._member = controls.dropdown("Member", tooltip, options, value=heaviest)
