@@ -65,7 +65,7 @@ def derivative(functional: Functional, finals: Array) -> Array:
         warn(
             "The slope of functional cannot be found to within 1 % here, with a step of any size, "
             "so the gradient is unreliable. The function may be noisy, or have a kink or an "
-            "infinite slope near these states. Use a smooth one, such as the square of a root."
+            "infinite slope near these states. Use a smooth function, such as f² in place of |f|."
         )
     matrices = np.zeros_like(finals)
     for line, slope in zip(lines, slopes, strict=True):

@@ -53,14 +53,17 @@ def under_way(iteration: Iteration, *, may_use_a_pool: bool) -> Iterator[Iterati
 def served_by(landscape: object, objective: Objective) -> Iteration | None:
     """The iteration that a call of this landscape belongs to, if any.
 
-    The threads of a pool cannot say who gave them their task, so they are taken to work for a
-    user's iteration on the same problem. The main thread is no such thread: it runs the user's
-    cells while a widget iterates.
+    The threads of a pool cannot say who gave them their task, so they are taken to work for the
+    most closely related iteration of a user's method. The main thread is no such thread: it runs
+    the user's cells while a widget iterates.
     """
     if (own := _of_this_thread.get()) or threading.current_thread() is threading.main_thread():
         return own
-    related = [i for i in _open_to_pools[:] if i.walk.point.objective.system is objective.system]
-    return max(related, key=lambda each: each.landscape is landscape, default=None)
+
+    def closeness(each: Iteration) -> tuple[bool, bool]:
+        return each.landscape is landscape, each.walk.point.objective.system is objective.system
+
+    return max(_open_to_pools[:], key=closeness, default=None)
 
 
 def count_for_any_outer_iteration(propagations: int) -> None:

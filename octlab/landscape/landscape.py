@@ -102,11 +102,15 @@ class Landscape(Summarised):
     @contextmanager
     def _visit(self, x: Any) -> Iterator[tuple[Walk, Point]]:
         """Go to x. Within an optimiser's iteration, the sweeps of the block count for that."""
-        x, walk = self._unscaled(x), self._own_walk
+        given, x, walk = x, self._unscaled(x), self._own_walk
         objective, leads = walk.point.objective, True
-        if (outer := iteration.served_by(self, objective)) and (
-            outer.landscape is self or objective.equals(outer.walk.point.objective)
-        ):
+        outer = iteration.served_by(self, objective)
+        if outer and outer.walk.starts_at(given) and not outer.walk.starts_at(x):
+            warn(
+                "The x that advance gets is in the problem's units, but this Landscape has "
+                "scaled=True, and takes it for another pulse. Use self.landscape."
+            )
+        if outer and (outer.landscape is self or objective.equals(outer.walk.point.objective)):
             walk, leads, outer = outer.walk, outer.is_on_this_thread, None
         with walk.lock:
             before = walk.cost

@@ -54,6 +54,9 @@ class Walk:
             return self._space.slope(self._space.vector(point), gradient)
         return np.nan
 
+    def starts_at(self, x: Array) -> bool:
+        return np.array_equal(x, self._first[1])
+
     def visit(self, x: Array, *, leads: bool = True) -> Point:
         """Only a visit that `leads` passes its substeps on. Those of a thread pool must not."""
         for known, place in (self._last, self._first):

@@ -1,5 +1,6 @@
 """The interface that all optimisers share."""
 
+import inspect
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -195,11 +196,21 @@ class Optimizer(Summarised):
         method = self.runner.method
         ours = {"runner": self.runner, "landscape": method.landscape, "rng": method.rng}
         theirs = {k: v for k, v in vars(self).items() if k not in ours or v is not ours[k]}
-        return self.runner.kept(), theirs
+        slots = {name: getattr(self, name) for name in self._slots() if hasattr(self, name)}
+        return self.runner.kept(), theirs | slots
 
     def __setstate__(self, state: tuple[Kept, dict[str, Any]]) -> None:
         self._resume(state[0])
-        vars(self).update(state[1])
+        slots = self._slots()
+        for name, value in state[1].items():
+            if name in slots:
+                object.__setattr__(self, name, value)
+            else:
+                vars(self)[name] = value
+
+    @classmethod
+    def _slots(cls) -> list[str]:
+        return [name for name, _ in inspect.getmembers_static(cls, inspect.ismemberdescriptor)]
 
     def _resume(self, kept: Kept) -> None:
         self.runner = Runner(kept, self._method(SteeredLandscape(kept.snapshots[-1])))
@@ -236,8 +247,8 @@ def _warn_if_hidden(label: str, name: str, value: Any) -> None:
     if not name.startswith("_") and callable(vars(Optimizer).get(name)):
         other = "step_size" if name == "step" else f"my_{name}"
         warn(
-            f"{label} = {shown(value)} hides the optimiser's method {name}(), which can then no "
-            f"longer be called. Choose another name, such as {other}."
+            f"{label} = {shown(value)} hides the optimiser's method {name}(). Unless you mean "
+            f"to replace that, choose another name, such as {other}."
         )
 
 

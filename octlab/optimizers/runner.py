@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from octlab._checks import Array, whole_number
+from octlab._checks import Array, frozen, whole_number
 from octlab._warnings import warn
 from octlab.landscape.iteration import count_for_any_outer_iteration
 from octlab.landscape.settings import checked_objective
@@ -167,7 +167,10 @@ class Runner:
         """Evaluate an iteration from an older release again, and go on from the right value."""
         with self._lock, contextlib.suppress(MemoryError):
             old = self.present
-            right = old.objective.evaluated(old.pulses, old.parameters)
+            # A member that played another's formula may exceed its bound with its own.
+            space = self.method.landscape.space
+            x = space.clip(space.vector(old))
+            right = old.objective.evaluated(space.pulses(x), frozen(space.parameters(x)))
             before, after = old.score.total, right.score.total
             if math.isclose(before, after, rel_tol=_WRONG, abs_tol=_WRONG) or old.is_noisy():
                 return
@@ -176,9 +179,10 @@ class Runner:
             self._change_to(new, "corrected")
         if self.present is not old:
             warn(
-                f"The octlab that made this run found {before:.4g} for the "
+                f"An older version of octlab found {before:.4g} for the "
                 f"{old.objective.total_name} of iteration {old.iteration}, which was wrong. The "
-                f"run goes on from the right value, {after:.4g}. Its history is as it was saved."
+                f"run goes on from the right value, {after:.4g}, with pulses that keep to any "
+                "bounds. Its history is as it was saved."
             )
 
     def configured(

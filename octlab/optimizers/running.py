@@ -15,7 +15,13 @@ from octlab.engine.propagator import TOLERANCE
 from octlab.optimizers import _best_iteration
 from octlab.optimizers.history import History
 from octlab.optimizers.runner import Runner
-from octlab.optimizers.stops import PERFECT, Stop, describe_climb, describe_rises
+from octlab.optimizers.stops import (
+    PERFECT,
+    Stop,
+    describe_changed_functional,
+    describe_climb,
+    describe_rises,
+)
 
 # The search for a better iteration may cost a tenth of the run, or this many products of matrix
 # entries, which is a fraction of a second.
@@ -60,6 +66,8 @@ def run_until(
         return found or Stop("iterations", f"Did the {iterations} iteration{plural} asked for.")
 
     try:
+        if change := describe_changed_functional(runner.present):
+            warn(f"{change} The run goes on with the functional as it is now.")
         with progress_bar(iterations, label) if progress else contextlib.nullcontext() as bar:
             stop = iterate(bar)
         # A gate too large for its error to be computed can still be optimised.
@@ -85,8 +93,8 @@ def _describe_goal(runner: Runner, goal: float) -> str:
     if not runner.present.objective.functional:
         return reached
     return (
-        f"{reached} goal applies to the error against the problem's target, and not to your "
-        "functional. To go on minimising that, leave goal out."
+        f"{reached} The goal applies to the error against the problem's target, and not to your "
+        "functional. To go on minimising that, leave the goal out."
     )
 
 

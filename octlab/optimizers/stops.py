@@ -31,6 +31,7 @@ _ONLY_AN_OVERLAP = (
     "can match or exceed. To reach the target itself, give Grape a functional such as "
     "lambda finals: np.sum(abs(finals[0] - problem.target.full()) ** 2)."
 )
+_START_AGAIN = "To minimise it as it is now, make a new optimiser, with opt.pulses as the guess."
 _ANOTHER_GUESS = (
     "Try a guess that is not zero and breaks any symmetry: another amplitude, a phase, or a "
     "little noise."
@@ -79,13 +80,8 @@ def diagnose(
     )
     if not obstacle and not is_flat:
         return None
-    if obstacle and (found := now.changed_functional()) is not None:
-        return Stop(
-            "stalled",
-            f"The functional has changed: it gave {now.J_T:.3g} for these pulses, and now gives "
-            f"{found:.3g}. It probably uses a variable that has a new value. To minimise it as it "
-            "is now, make a new optimiser, with opt.pulses as the guess.",
-        )
+    if obstacle and (change := describe_changed_functional(now)):
+        return Stop("stalled", f"{change} {_START_AGAIN}")
     slopes = [record.slope for record in records if not math.isnan(record.slope)] or [0.0]
     if abs(recent[-1]) < 100 * PERFECT:
         return _at_zero(now.objective, error)
@@ -136,10 +132,21 @@ def describe_climb(objective: Objective, records: Sequence[Record]) -> str:
     first, last = (records[0].total, records[-1].total) if records else (0, 0)
     if last - first <= max(_LEAST_PROGRESS * abs(first), 100 * PERFECT):
         return ""
+    climb = f"{_subject(objective)} rose from {first:.3g} to {last:.3g}."
+    if all(math.isnan(record.slope) for record in records):
+        return climb
     return (
-        f"{_subject(objective)} rose from {first:.3g} to {last:.3g}. A descent steps against the "
-        "gradient, as in x - rate * gradient: check the sign of your step, and that it is not "
-        "too long."
+        f"{climb} A descent steps against the gradient, as in x - rate * gradient: check the sign "
+        "of your step, and that it is not too long."
+    )
+
+
+def describe_changed_functional(now: Snapshot) -> str:
+    if (found := now.changed_functional()) is None:
+        return ""
+    return (
+        f"The functional has changed: it gave {now.J_T:.3g} for these pulses, and now gives "
+        f"{found:.3g}. It probably uses a variable that has a new value, such as that of a loop."
     )
 
 

@@ -51,7 +51,7 @@ class Formulas(Curve):
             if not terms[index].bandwidth:
                 when = "with the parameters of the first member"
             raise ValueError(
-                f"the guess of {labels[index]} must lie within its bound, but passed it {when}. "
+                f"the guess of {labels[index]} must lie within its bound, but exceeded it {when}. "
                 "Lower the guess."
             )
         self.probe = self.start, self.pulses(self.start)

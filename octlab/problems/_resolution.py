@@ -12,7 +12,7 @@ from octlab.problems import samples
 
 # Where a function is probed. Multiples of the golden ratio fall into step with no grid or carrier.
 _FRACTIONS = np.arange(1, 401) * (math.sqrt(5) - 1) / 2 % 1
-_SHIFTS = 5
+_SHIFTS = 6
 
 # The angle by which sampling may turn a state. The error can change by about its square.
 _ANGLE = 0.01
@@ -20,6 +20,10 @@ _ANGLE = 0.01
 # A guess that this many intervals follow to within this part is smooth, and fine on any grid.
 # That is not so for a formula, which is the result as well as the guess.
 _SMOOTH_INTERVALS, _SMOOTH_MISS = 32, 0.1
+
+# A formula is reported if it is rough and sampling turns the state by the first angle. It is also
+# reported if a ripple of this part of its size, such as a weak carrier, turns it by the second.
+_ROUGH_ANGLE, _RIPPLE, _RIPPLE_ANGLE = 0.03, 0.003, 0.1
 
 _MOST_POINTS = 10**7
 
@@ -36,6 +40,10 @@ class _Miss:
     @property
     def relative(self) -> float:
         return float(np.maximum(self.even, self.odd).mean() / (self.size or 1))
+
+    @property
+    def is_rough_or_rippled(self) -> bool:
+        return self.relative > _SMOOTH_MISS or self.even.mean() > _RIPPLE * self.size
 
     def rate(self, norm: float, commutator: float) -> float:
         """Radians for each unit of time. The odd part cancels, unless other terms act meanwhile."""
@@ -61,7 +69,7 @@ def complaint(
     """
     try:
         probe = _suspect(pulse, tlist, is_fixed)
-        points = probe and _points_needed(probe, tlist, *norms())
+        points = probe and _points_needed(probe, tlist, *norms(), bool(pulse.formula))
     except (TypeError, ValueError):
         return ""  # It has values at the midpoints alone, so it is a table.
     if not points:
@@ -81,7 +89,7 @@ def _suspect(pulse: samples.Sampled, tlist: Array, is_fixed: bool) -> _Probe | N
     if pulse.formula:
         probe = partial(_probe_formula, pulse.formula, tlist)
         repeats = np.allclose(pulse.formula(middles), pulse.values, rtol=1e-9, atol=0)
-        return probe if repeats and probe(None).relative > _SMOOTH_MISS else None
+        return probe if repeats and probe(None).is_rough_or_rippled else None
     # Between the points of an array, the curve is known only if it is meant as it stands.
     if pulse.function is None or (pulse.knots is not None and not is_fixed):
         return None
@@ -94,14 +102,21 @@ def _suspect(pulse: samples.Sampled, tlist: Array, is_fixed: bool) -> _Probe | N
     return None
 
 
-def _points_needed(probe: _Probe, tlist: Array, norm: float, commutator: float) -> int | None:
-    intervals, allowed = len(tlist) - 1, _ANGLE / np.ptp(tlist)
-    if not (rate := probe(None).rate(norm, commutator)) > allowed:
+def _points_needed(
+    probe: _Probe, tlist: Array, norm: float, commutator: float, is_formula: bool
+) -> int | None:
+    miss, duration = probe(None), np.ptp(tlist)
+    intervals, allowed, rate = len(tlist) - 1, _ANGLE / duration, miss.rate(norm, commutator)
+    matters = rate > allowed
+    if is_formula:
+        is_rough = miss.relative > _SMOOTH_MISS and rate * duration > _ROUGH_ANGLE
+        matters = is_rough or miss.rate(norm, 0) * duration > _RIPPLE_ANGLE
+    if not matters:
         return None
     while rate > allowed and intervals < _MOST_POINTS:
         intervals = _rounded_up(intervals * min(1.05 * math.sqrt(rate / allowed), 4))
         rate = probe(intervals).rate(norm, commutator)
-    return intervals
+    return max(intervals, len(tlist) + 1)
 
 
 def _probe(function: samples.Function, tlist: Array, even_intervals: int | None) -> _Miss:
@@ -120,16 +135,15 @@ def _probe(function: samples.Function, tlist: Array, even_intervals: int | None)
 def _probe_formula(formula: samples.Function, tlist: Array, even_intervals: int | None) -> _Miss:
     """A formula may have a parameter for each interval, so it gets all the midpoints, shifted."""
     dt, fractions = np.diff(tlist), _FRACTIONS[:_SHIFTS, None]
-    # It may also take its origin or its step from the times. So both ends stay, and the two halves
-    # move in opposite directions.
-    signs = np.where(np.arange(len(dt)) < len(dt) / 2, 1, -1)
-    if len(dt) > 4:
-        signs[:2] = signs[-2:] = 0
+    # It may also take its origin from the times, which would undo a plain shift. So in every other
+    # one both ends stay, and the two halves move in opposite directions.
+    signs = np.ones((_SHIFTS, len(dt)))
+    signs[::2, len(dt) // 2 :] = -1
+    signs[::2, :2] = signs[::2, -2:] = 0
     widths = dt if even_intervals is None else np.minimum(dt, np.ptp(tlist) / even_intervals)
     middles = samples.midpoints(tlist) + signs * (fractions[::-1] - 0.5) * (dt - widths)
     distances = fractions * widths / 2
     chosen = tlist.searchsorted(tlist[0] + np.ptp(tlist) * _FRACTIONS).clip(1) - 1
-    chosen = chosen[signs[chosen] != 0] if signs[chosen].any() else chosen
     here, middle, mirrored = (
         np.array([formula(times)[chosen] for times in middles + side * signs * distances])
         for side in (1, 0, -1)

@@ -109,6 +109,18 @@ def test_a_plot_of_robustness_plays_the_function_of_each_point():
     plt.close("all")
 
 
+def test_so_does_a_map_whose_other_axis_is_the_duration():
+    def make(gain, duration):
+        return flip(gain).replace(tlist=np.linspace(0, duration, 11))
+
+    opt, grid = optimised(flip(1)), {"gain": [0.7, 1.2], "duration": [0.9, 1.1]}
+    cells = analysis.plot_robustness(make, grid, opt).ax.collections[0].get_array()
+    np.testing.assert_allclose(cells, errors_at(np.pi, np.outer([0.9, 1.1], [0.7, 1.2])), atol=1e-5)
+    with pytest.warns(octlab.OptimizationWarning, match="give the optimiser itself"):
+        analysis.plot_robustness(make, grid, opt.pulses)
+    plt.close("all")
+
+
 @pytest.mark.parametrize("twin", [copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
 def test_copies_of_the_pulses_and_of_the_run_keep_the_functions_apart(twin):
     opt = optimised(flips())

@@ -29,12 +29,15 @@ def test_a_run_with_a_functional_is_not_told_to_rewind():
     assert "rewind" not in message
 
 
-def test_a_functional_that_has_changed_is_named_as_the_cause_of_a_stall():
+def test_a_functional_that_has_changed_is_named_as_the_cause_of_a_stall(tmp_path):
     offset = [0]
     opt = Grape(staying(), functional=lambda finals: excitation(finals) + offset[0])
     opt.run(2, progress=False)
     offset[0] = 5
-    message = opt.run(5, progress=False).message
+    with pytest.warns(OptimizationWarning, match="has changed: .* load will need the function as"):
+        octlab.save(opt, tmp_path / "run.npz")
+    with pytest.warns(OptimizationWarning, match="has changed: .* goes on with the functional as"):
+        message = opt.run(5, progress=False).message
     assert f"has changed: it gave {opt.J_T:.3g} for these pulses, and now gives 5." in message
 
 
@@ -83,6 +86,13 @@ def test_a_descent_with_the_wrong_sign_is_told_that_it_climbed():
     assert f"J_T rose from {opt.history.J_T[0]:.3g} to {opt.J_T:.3g}." in stop.message
     assert "sign" in stop.message
     assert "saddle" not in stop.message
+
+
+def test_a_scaled_landscape_that_is_given_the_x_of_advance_warns():
+    opt = Descent(models.qubit(points=21))
+    opt.landscape = octlab.Landscape(opt.problem, scaled=True)
+    with pytest.warns(OptimizationWarning, match="has scaled=True, and takes it for another pulse"):
+        opt.step()
 
 
 @pytest.mark.parametrize("name", ["step", "run", "rewind", "verify"])

@@ -60,6 +60,17 @@ def test_a_landscape_with_other_states_counts_its_own_sweeps(monkeypatch):
     assert np.diff(run_of(advance, problem).history.propagations).tolist() == [2 * 3 + 4] * 5
 
 
+def test_a_pool_is_counted_on_landscapes_of_other_problems():
+    lands = [Landscape(models.qubit(points=21, frequency=each)) for each in (0.9, 1.1)]
+    with ThreadPoolExecutor(2) as pool:
+
+        def advance(self, x, memory):
+            return x - sum(pool.map(lambda land: land.gradient(x + 0.01), lands))
+
+        opt = run_of(advance, models.qubit(points=21))
+    assert np.diff(opt.history.propagations).tolist() == [(2 * 2 + 1) * 4] * 5
+
+
 def test_an_optimiser_inside_advance_is_counted():
     inner = Grape(problem := models.qubit(points=21))
     opt = run_of(lambda self, x, memory: inner.step() or x, problem)

@@ -74,6 +74,24 @@ def test_tables_and_smooth_pulses_get_no_warning(function):
     assert opt.verify().error < 1e-6
 
 
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda t, height: 300 * height * np.exp(-(((t - 0.1) / 0.03) ** 2)),
+        lambda t, height: tone(t, height, 30) + 3 * np.sin(np.pi * t / 10) ** 2,
+    ],
+    ids=["a spike at the start", "a weak carrier beside a strong slow pulse"],
+)
+def test_a_small_unresolved_part_is_noticed(function):
+    with pytest.warns(OptimizationWarning, match="do not resolve the guess"):
+        excitation(Formula(function, height=0.2), 30, points=101)
+
+
+def test_a_smooth_pulse_on_ten_intervals_gets_no_warning():
+    bump = Formula(lambda t, height: height * np.sin(np.pi * t / 10) ** 2, height=np.pi / 5)
+    assert excitation(bump, points=11).error() < 1e-12
+
+
 def test_a_carrier_that_becomes_too_fast_is_noticed_in_the_result():
     class Faster(octlab.Optimizer):
         def advance(self, x, memory):

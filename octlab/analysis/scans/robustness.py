@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from octlab._checks import Array, positive_number, shown
 from octlab._palette import GREY
+from octlab._warnings import warn
 from octlab.analysis.plots import figure
 from octlab.analysis.plots.figure import Plot, by_label, literal
 from octlab.analysis.scans._plot import Places
@@ -74,8 +75,7 @@ def plot_robustness(
     check_make(make, points[0], "a problem")
     floor = None if floor is None else positive_number("floor", floor)
     ends = [_made(make, point) for point in (points[0], points[-1])]
-    # The ends may be mirror images of each other, so one point between them is looked at too.
-    varies = _formulas_vary([*ends, _made(make, points[len(points) // 2])])
+    varies = _formulas_vary(ends[0], (_made(make, point) for point in _along_each_axis(axes)))
     entries = _by_label(pulses, ends[0]).items()
     sets = {label: _Fixed(label, entry, ends, varies) for label, entry in entries}
     if ax is not None:
@@ -114,6 +114,12 @@ class _Fixed:
             parameters = controls.named_parameters(controls.parameters)
         if formulas_vary and parameters:
             self.pulses = FormulaPulses(self.pulses, parameters)
+        elif formulas_vary and not isinstance(entry, FormulaPulses | None):
+            warn(
+                f"The function of a Formula depends on the point of the grid, but {self.name} is "
+                "played as it stands at every point. To play each point's own function, give the "
+                "optimiser itself."
+            )
         # Where the duration is itself the parameter, the samples are meant to stretch.
         self.may_stretch = not math.isclose(np.ptp(ends[0].tlist), np.ptp(ends[1].tlist))
 
@@ -134,14 +140,20 @@ class _Fixed:
         )
 
 
-def _formulas_vary(problems: list[Problem]) -> bool:
-    """Whether the problems make different pulses from the same parameters on the same grid."""
-    first, *others = (problem.system.controls for problem in problems)
-    if not first.formulas:
+def _along_each_axis(axes: Mapping[str, Sequence[Any]]) -> Iterator[Point]:
+    """The middle and the end of each axis. Its two ends alone may be mirror images."""
+    first = {name: values[0] for name, values in axes.items()}
+    for name, values in axes.items():
+        yield from (first | {name: values[k]} for k in (len(values) // 2, -1))
+
+
+def _formulas_vary(first: Problem, others: Iterable[Problem]) -> bool:
+    """Whether any other on the same grid makes other pulses from the same parameters."""
+    if not (formulas := first.system.controls.formulas):
         return False
-    values, pulses = first.formulas.named(first.formulas.probe[0]), first.formulas.probe[1]
+    values, pulses = formulas.named(formulas.probe[0]), formulas.probe[1]
     for other in others:
-        if (own := other.formulas) and np.array_equal(other.tlist, first.tlist):
+        if (own := other.system.controls.formulas) and np.array_equal(other.tlist, first.tlist):
             parameters = own.flat(values)
             if parameters is not None and not np.array_equal(own.pulses(parameters), pulses):
                 return True

@@ -1,17 +1,19 @@
 """Older versions of a saved run, rewritten as the present one."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from octlab._checks import Array
+from octlab._warnings import warn
 from octlab.files.runs._given import RESERVED, free_keyword
 from octlab.files.runs._stored_data import Pool, encode, joined
 from octlab.optimizers.descent import PLAIN_PROJECTION
 from octlab.optimizers.runner import Kept
 from octlab.optimizers.step_size import PROBES_BY_TURNS
-from octlab.problems import Problem
+from octlab.problems import Ensemble, Problem
 
 _ARGUMENTS = ("operator", "weight")  # of a penalty
 
@@ -21,6 +23,25 @@ def upgrade(header: dict[str, Any], arrays: dict[str, Array]) -> None:
         _from_version_1(header, arrays)
     if header["version"] <= 2:
         _from_version_2(header, arrays)
+
+
+def older_ensemble(
+    parameters: int, members: list[Problem], weights: Any, name: str | None
+) -> Ensemble:
+    """With each member's own formula, if a run with so many parameters can go on with those."""
+    with contextlib.suppress(ValueError):
+        ensemble = Ensemble(members, weights, name=name)
+        if len(ensemble.system.controls.parameters) == parameters:
+            return ensemble
+    # A member whose guess is samples plays the first one's formula.
+    others = [member.replace(guess=member.guess) for member in members[1:]]
+    ensemble = Ensemble([members[0], *others], weights, name=name)
+    warn(
+        "An older version of octlab made this run, and played the first member's Formula for all "
+        "members. Their own formulas have further parameters or exceed a bound, so the run goes "
+        "on as it was. To let each member play its own, make the Ensemble again."
+    )
+    return ensemble
 
 
 def widened(pulses: Array, problem: Problem) -> Array:

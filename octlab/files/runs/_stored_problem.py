@@ -38,7 +38,11 @@ def encode_problem(problem: Problem, data: Pool) -> tuple[dict[str, Any], dict[s
 
 
 def decode_problem(
-    header: Mapping[str, Any], arrays: Mapping[str, Array], data: list[Array], given: GivenFormulas
+    header: Mapping[str, Any],
+    arrays: Mapping[str, Array],
+    data: list[Array],
+    given: GivenFormulas,
+    combine: Callable[..., Ensemble],
 ) -> Problem:
     """Goes through the constructors, so that a file is checked like any other input."""
     if header["kind"] != "ensemble":
@@ -52,7 +56,7 @@ def decode_problem(
         _decode_single(each, by_member[str(index)], data, partial(given.formula, index))
         for index, each in enumerate(header["members"])
     ]
-    return Ensemble(members, header["weights"], name=header["name"])
+    return combine(members, header["weights"], name=header["name"])
 
 
 def _decode_single(

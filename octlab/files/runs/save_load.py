@@ -1,8 +1,9 @@
 """Saving a run, and going on with it later. `docs/files.md` describes the format."""
 
+import contextlib
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from octlab.files.runs._given import (
     formula_keywords,
     free_keyword,
 )
-from octlab.files.runs._migrations import upgrade, widened, with_own_formulas
+from octlab.files.runs._migrations import older_ensemble, upgrade, widened, with_own_formulas
 from octlab.files.runs._stored_data import Pool, decode, encode, joined, split
 from octlab.files.runs._stored_problem import decode_problem, encode_problem
 from octlab.files.runs._stored_states import decode_states, encode_states
@@ -29,6 +30,8 @@ from octlab.optimizers import Grape, History, Krotov, Optimizer
 from octlab.optimizers.history import Record
 from octlab.optimizers.own_method import plain_copy
 from octlab.optimizers.runner import Kept
+from octlab.optimizers.stops import describe_changed_functional
+from octlab.problems import Ensemble
 
 _METHODS: dict[str, type[Optimizer]] = {"Krotov": Krotov, "Grape": Grape}
 
@@ -57,7 +60,10 @@ def save(opt: Optimizer, path: str | os.PathLike[str]) -> None:
         "inherited": kept.inherited,
     }
     write_archive(path, header, problem_arrays | arrays | _encode_history(kept))
-    if change := opt.problem.system.controls.changed_formula():
+    change = opt.problem.system.controls.changed_formula()
+    with contextlib.suppress(Exception):  # The run is saved, whatever a functional does now.
+        change = change or describe_changed_functional(kept.snapshots[-1])
+    if change:
         warn(f"{change} The run was saved, and load will need the function as it was at first.")
 
 
@@ -195,7 +201,7 @@ def _checked_method(method: Any, name: str, built_in: type[Optimizer] | None) ->
     return method
 
 
-@contextmanager
+@contextlib.contextmanager
 def _damage_reported(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
@@ -238,7 +244,9 @@ def _decode_run(
     is_older: bool,
 ) -> Kept:
     given = GivenFormulas(header["problem"], functions)
-    problem = decode_problem(header["problem"], arrays, data, given)
+    parameters = data[header["states"][0]["parameters"]].size
+    combine = partial(older_ensemble, parameters) if is_older else Ensemble
+    problem = decode_problem(header["problem"], arrays, data, given, combine)
     if is_older:
         arrays = {**arrays, "pulse_arrays": widened(arrays["pulse_arrays"], problem)}
     functional = functions["functional"] if header["functional"] else None

@@ -41,6 +41,26 @@ def test_an_ensemble_that_played_one_formula_goes_on_with_all_of_them(tmp_path):
         assert again.error == pytest.approx(SHARES @ errors_at(again.parameters["volts"]))
 
 
+def test_a_corrected_ensemble_is_brought_within_its_bound():
+    with corrected():
+        opt = load(SAMPLES / "wrong_v2_bound.npz", x=[partial(line, gain=gain) for gain in GAINS])
+    assert opt.parameters["volts"] == pytest.approx(3 / 1.3, rel=1e-5)
+    assert opt.error == pytest.approx(SHARES @ errors_at(3 / 1.3), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["further_parameter", "guess_past_bound"])
+def test_a_run_that_cannot_take_the_members_formulas_opens_as_it_was(name, tmp_path):
+    def function(t, volts, gain=1):
+        return gain * volts
+
+    with pytest.warns(OptimizationWarning, match="so the run goes on as it was"):
+        opt = load(SAMPLES / f"wrong_v2_{name}.npz", x=function)
+    opt.run(20, progress=False)
+    save(opt, tmp_path / "again.npz")
+    assert load(tmp_path / "again.npz", x=function).parameters == pytest.approx({"volts": np.pi})
+    assert opt.problem.problems[1].error() == pytest.approx(errors_at(2, 1))
+
+
 def test_an_occupation_that_was_too_low_is_corrected():
     with corrected():
         opt = load(SAMPLES / "wrong_v2_occupation.npz", method=Descent)

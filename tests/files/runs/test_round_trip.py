@@ -134,6 +134,14 @@ def test_an_attribute_that_is_the_functional_needs_no_keyword_of_its_own(tmp_pat
     assert load(tmp_path / "run.npz", method=Descent, functional=spread).functional is spread
 
 
+def test_an_attribute_in_a_slot(tmp_path):
+    class Slotted(Descent):
+        __slots__ = ("rate", "unset")
+
+    save(Slotted(models.qubit(points=11), 0.3), tmp_path / "run.npz")
+    assert load(tmp_path / "run.npz", method=Slotted).rate == 0.3
+
+
 def test_noise_in_a_formula_or_a_functional(tmp_path):
     rng = np.random.default_rng(0)
     functions = {
