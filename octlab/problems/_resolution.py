@@ -21,9 +21,11 @@ _ANGLE = 0.01
 # That is not so for a formula, which is the result as well as the guess.
 _SMOOTH_INTERVALS, _SMOOTH_MISS = 32, 0.1
 
-# A formula is reported if it is rough and sampling turns the state by the first angle. It is also
-# reported if a ripple of this part of its size, such as a weak carrier, turns it by the second.
-_ROUGH_ANGLE, _RIPPLE, _RIPPLE_ANGLE = 0.03, 0.003, 0.1
+# A formula is reported if it misses by this part of its size, as a carrier does with fewer than
+# about twelve points a period, and that turns the state by this angle.
+_ROUGH, _ROUGH_ANGLE = 0.125, 0.03
+# So is a smaller miss, such as that of a weak carrier beside a strong pulse, with a larger angle.
+_RIPPLE, _RIPPLE_ANGLE = 0.003, 0.1
 
 _MOST_POINTS = 10**7
 
@@ -43,7 +45,7 @@ class _Miss:
 
     @property
     def is_rough_or_rippled(self) -> bool:
-        return self.relative > _SMOOTH_MISS or self.even.mean() > _RIPPLE * self.size
+        return self.relative > _ROUGH or self.even.mean() > _RIPPLE * self.size
 
     def rate(self, norm: float, commutator: float) -> float:
         """Radians for each unit of time. The odd part cancels, unless other terms act meanwhile."""
@@ -109,7 +111,7 @@ def _points_needed(
     intervals, allowed, rate = len(tlist) - 1, _ANGLE / duration, miss.rate(norm, commutator)
     matters = rate > allowed
     if is_formula:
-        is_rough = miss.relative > _SMOOTH_MISS and rate * duration > _ROUGH_ANGLE
+        is_rough = miss.relative > _ROUGH and rate * duration > _ROUGH_ANGLE
         matters = is_rough or miss.rate(norm, 0) * duration > _RIPPLE_ANGLE
     if not matters:
         return None

@@ -60,6 +60,7 @@ def test_it_is_the_same_function_with_the_right_gradient(mixture):
 
 
 @KINDS
+@pytest.mark.filterwarnings("ignore:The 41 points of tlist do not resolve")
 def test_clip_keeps_to_the_bound_to_the_last_bit(kind):
     for second in np.random.default_rng(0).uniform(1e-7, 1e-6, 20):
         land = Landscape(problem := flip(kind, second, bound=0.7), scaled=True)

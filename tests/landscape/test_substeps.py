@@ -25,6 +25,7 @@ def forgotten(tlist):
     return StateProblem(0.3 * Z, [control], tlist, K0, K0, c_ops=[3 * LOWER])
 
 
+@pytest.mark.filterwarnings("ignore:J_T . penalties has stalled")
 @pytest.mark.parametrize("method", [Grape, Krotov])
 @pytest.mark.parametrize("weight", [1, 300])
 @pytest.mark.parametrize("tlist", [np.linspace(0, 20, 41), 20 * np.linspace(0, 1, 41) ** 1.3])

@@ -87,6 +87,15 @@ def test_a_small_unresolved_part_is_noticed(function):
         excitation(Formula(function, height=0.2), 30, points=101)
 
 
+def test_a_carrier_is_reported_below_about_twelve_points_a_period():
+    def with_points_a_period(count):
+        return excitation(Formula(tone, height=0.5, carrier=20 * np.pi / count), points=101)
+
+    assert with_points_a_period(15).error() > 0.9
+    with pytest.warns(OptimizationWarning, match="do not resolve"):
+        with_points_a_period(10)
+
+
 def test_a_smooth_pulse_on_ten_intervals_gets_no_warning():
     bump = Formula(lambda t, height: height * np.sin(np.pi * t / 10) ** 2, height=np.pi / 5)
     assert excitation(bump, points=11).error() < 1e-12
