@@ -130,12 +130,8 @@ class Runner:
             )
             self._move_to(new)
             self._checkpoints.add(new, set(self._changes))
-            records, advice, is_own = (
-                self.recent_records(),
-                self.method.advice(new),
-                self.method.is_own,
-            )
-            error = partial(self.error, new, record=False)
+            records, advice = self.recent_records(), self.method.advice(new)
+            is_own, error = self.method.is_own, partial(self.error, new, record=False)
             return stops.diagnose(records, new, advice, is_own, self._after_a_nudge, error)
 
     def at(self, iteration: int) -> Snapshot:

@@ -46,6 +46,23 @@ def test_scipy_finds_the_gate_with_its_default_tolerances(kind, second, points):
     assert problem.error(land.pulses(found.x)) < 1e-6
 
 
+@pytest.mark.parametrize("method", ["L-BFGS-B", "BFGS", "CG"])
+@pytest.mark.parametrize("second", [1e-9, 1e-6])
+def test_without_it_scipy_reports_success_at_once_as_lesson_9_says(method, second):
+    land = Landscape(flip("samples", second))
+    found = minimize(land.value_and_gradient, land.x0, jac=True, method=method)
+    assert (found.success, found.nit) == (True, 0)
+    assert found.fun > 0.1
+
+
+def test_clip_gives_the_bounds_for_scipy():
+    land = Landscape(problem := flip("samples", 1e-6, bound=0.3), scaled=True)
+    ends = [land.clip(np.full(len(land.x0), far)) for far in (-1e9, 1e9)]
+    found = minimize(land.value_and_gradient, land.x0, jac=True, bounds=np.transpose(ends))
+    peak, bound = abs(land.pulses(found.x)["x"]).max(), problem.controls[0].bound
+    assert 0.999 * bound < peak <= bound
+
+
 @pytest.mark.parametrize("mixture", SOME, ids=str)
 def test_it_is_the_same_function_with_the_right_gradient(mixture):
     problem, settings = mixture.problem(), mixture.settings()
